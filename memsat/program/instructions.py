@@ -1,0 +1,245 @@
+"""The instructions of a thread. Each makes at most one memory action, or one atomic update.
+
+Tags qualify an access or a fence. Java's are `volatile`, `acquire`, `release` and `opaque`,
+with `varhandle` added to every access that the Java Language Specification does not define.
+A litmus test's tags are the names of the sets that herd's models use: `A`, `X`, `DMB.SY`, `REL`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from memsat.program.errors import SourceError, Span
+from memsat.program.expressions import Constant, Expression
+from memsat.program.locations import Location
+from memsat.program.values import ValueType
+
+Tags = frozenset[str]
+NO_TAGS: Tags = frozenset()
+
+LOAD = "load"
+STORE = "store"
+Orders = frozenset[tuple[str, str]]
+FULL_FENCE: Orders = frozenset((a, b) for a in (LOAD, STORE) for b in (LOAD, STORE))
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Address:
+    """The location that `key` selects.
+
+    The front end makes sure that the key is in the table, by testing for null and for the
+    range of an index first. There is no execution in which it is not.
+    """
+
+    key: Expression
+    locations: Mapping[int, Location]
+
+    @staticmethod
+    def of(location: Location) -> "Address":
+        return Address(Constant(0), {0: location})
+
+
+@dataclass(frozen=True, slots=True)
+class Shown:
+    """An expression whose value a person sees."""
+
+    value: Expression
+    type: ValueType
+
+
+@dataclass(frozen=True, slots=True)
+class Assign:
+    span: Span
+    target: str
+    value: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Choose:
+    """Set `target` to 0 or 1, freely: a weak CAS may fail."""
+
+    span: Span
+    target: str
+
+
+@dataclass(frozen=True, slots=True)
+class Read:
+    """With `reserves`, a load-exclusive: the next `WriteConditional` pairs with it."""
+
+    span: Span
+    target: str
+    address: Address
+    tags: Tags = NO_TAGS
+    reserves: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Write:
+    """`value` already fits the type of the location."""
+
+    span: Span
+    address: Address
+    value: Expression
+    tags: Tags = NO_TAGS
+
+
+@dataclass(frozen=True, slots=True)
+class WriteConditional:
+    """A store-exclusive, which sets `target` to 1 when it writes and to 0 when it does not.
+
+    It may always fail. It can succeed only on the location that the thread has reserved, and
+    it ends the reservation.
+    """
+
+    span: Span
+    target: str
+    address: Address
+    value: Expression
+    tags: Tags = NO_TAGS
+
+
+@dataclass(frozen=True, slots=True)
+class Update:
+    """Atomically read into `target` and, when `condition` holds, write `value`.
+
+    `condition` and `value` see the value read in `target`; the address does not. When nothing
+    is written the read has `failure_tags`, if those are given.
+    """
+
+    span: Span
+    target: str
+    address: Address
+    value: Expression
+    condition: Expression | None = None
+    read_tags: Tags = NO_TAGS
+    write_tags: Tags = NO_TAGS
+    failure_tags: Tags | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Fence:
+    """`orders` holds (earlier, later) kinds of access. A fence may also go by its tags alone.
+
+    An `optional` fence is not in the text: it is one that could be put in front of `span`.
+    """
+
+    span: Span
+    orders: Orders = FULL_FENCE
+    tags: Tags = NO_TAGS
+    optional: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Lock:
+    """Enter a monitor. Monitors are reentrant."""
+
+    span: Span
+    address: Address
+
+
+@dataclass(frozen=True, slots=True)
+class Unlock:
+    """Leave a monitor that the thread holds."""
+
+    span: Span
+    address: Address
+
+
+@dataclass(frozen=True, slots=True)
+class Freeze:
+    """The end of the constructor that sets this final field (JLS 17.5.1)."""
+
+    span: Span
+    address: Address
+
+
+@dataclass(frozen=True, slots=True)
+class External:
+    """Print the parts, one after the other."""
+
+    span: Span
+    parts: tuple[str | Shown, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Assert:
+    """All instructions with one span are one `assert` of the source."""
+
+    span: Span
+    condition: Expression
+
+
+@dataclass(frozen=True, slots=True)
+class Jump:
+    span: Span
+    target: int
+
+
+@dataclass(frozen=True, slots=True)
+class Branch:
+    """Go to `target` when `condition` is not 0."""
+
+    span: Span
+    condition: Expression
+    target: int
+
+
+@dataclass(frozen=True, slots=True)
+class Iterate:
+    """A loop's body starts here; `span` is the loop's. Bounds count these.
+
+    Every cycle of the control-flow graph passes one. Its loop is the code from the target of the
+    first later jump that leads back over it, up to that jump.
+    """
+
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Throw:
+    """An exception leaves the thread. Monitors are unlocked and `finally` blocks have run."""
+
+    span: Span
+    exception: str
+
+
+@dataclass(frozen=True, slots=True)
+class Cutoff:
+    """A bound of the front end ends the thread here, such as "the recursion of `f`"."""
+
+    span: Span
+    what: str
+
+
+@dataclass(frozen=True, slots=True)
+class Refuse:
+    """A construct that we cannot model. It is an error only when a thread can reach it."""
+
+    span: Span
+    message: str
+    hint: str | None = None
+
+    @property
+    def error(self) -> SourceError:
+        return SourceError(self.message, self.span, self.hint)
+
+
+Instruction = (
+    Assign
+    | Choose
+    | Read
+    | Write
+    | WriteConditional
+    | Update
+    | Fence
+    | Lock
+    | Unlock
+    | Freeze
+    | External
+    | Assert
+    | Jump
+    | Branch
+    | Iterate
+    | Throw
+    | Cutoff
+    | Refuse
+)

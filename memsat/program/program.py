@@ -1,0 +1,75 @@
+"""The language-neutral program: threads over a finite memory, and the question it asks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from memsat.program.errors import Span
+from memsat.program.expressions import Expression
+from memsat.program.grading import Grading
+from memsat.program.instructions import Instruction, Shown
+from memsat.program.locations import Location
+from memsat.program.values import HeapObject
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Thread:
+    """Control starts at `code[0]`, and the thread has run to its end at `len(code)`.
+
+    It starts when the threads in `after` have ended, by an exception or not. Those come
+    earlier in `Program.threads` or later, but never in a cycle.
+    """
+
+    name: str
+    code: tuple[Instruction, ...]
+    after: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Clause:
+    """One conjunct of a question about the final state."""
+
+    condition: Expression
+    text: str
+    span: Span
+
+
+@dataclass(frozen=True, slots=True)
+class Proposition:
+    """A litmus test's final condition: all of `clauses`, on executions that pass `filter`."""
+
+    quantifier: Literal["exists", "~exists", "forall"]
+    clauses: tuple[Clause, ...]
+    text: str
+    span: Span
+    filter: Clause | None = None
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Program:
+    """Initialisation has already run: its effect is each location's initial value.
+
+    `observed` names the parts of an outcome, as expressions over `FinalRegister` and
+    `FinalValue`. Without a `question`, the asserts describe the outcome that is asked about.
+    `sources` holds the text of every file that a span names.
+    """
+
+    name: str
+    language: str  # "java", or a litmus dialect as its first line has it, such as "AArch64"
+    default_model: str
+    span: Span
+    locations: tuple[Location, ...]
+    threads: tuple[Thread, ...]
+    observed: Mapping[str, Shown]
+    sources: Mapping[str, str]
+    objects: Mapping[int, HeapObject] = field(default_factory=dict)
+    question: Proposition | Grading | None = None
+
+    def text_at(self, span: Span) -> str:
+        """The source text of `span` on one line; its whole first line when it has no end."""
+        lines = self.sources.get(span.file, "").split("\n")
+        chosen = lines[span.line - 1 : max(span.line, span.end_line)]
+        if chosen and span.end_line:
+            chosen[-1] = chosen[-1][: span.end_column - 1]
+            chosen[0] = chosen[0][span.column - 1 :]
+        return " ".join(" ".join(chosen).split())

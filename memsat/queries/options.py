@@ -1,0 +1,19 @@
+"""The options that every query takes. They mean what the command line's do."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from memsat.program import Limits
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    unroll: int | Literal["auto"] = 2
+    speculations: int | None = None  # None: as many as completeness needs
+    threads: tuple[str, ...] = ()
+    solver: str = "glucose"
+    timeout: float | None = None  # seconds for each query
+    include: tuple[str, ...] = ()  # folders for a .cat file's includes
+    without: tuple[str, ...] = ()  # axioms to leave out
+    core: bool = True  # whether a forbidden outcome is explained
+    limits: Limits = field(default_factory=Limits)

@@ -1,0 +1,191 @@
+"""What the queries answer: plain immutable data that can be pickled."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from memsat.program import Value
+
+Outcome = Mapping[str, Value]
+
+
+class Verdict(StrEnum):
+    ALLOWED = "allowed"
+    FORBIDDEN = "forbidden"
+    LISTED = "listed"
+    COUNTED = "counted"
+    HOLDS = "holds"
+    VIOLATED = "violated"
+    FIXED = "fixed"
+    UNKNOWN = "unknown"
+    ERROR = "error"
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A piece of source, with its text on one line."""
+
+    file: str
+    line: int
+    text: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Event:
+    """One action of an execution. An initial write has no thread.
+
+    `kind` is read, write, fence, lock, unlock, freeze or external. `value` is what was read,
+    written or printed, and `sees` is the id of the write that a read sees.
+    """
+
+    id: int
+    thread: str | None
+    kind: str
+    location: str | None = None
+    value: Value = None
+    tags: tuple[str, ...] = ()
+    sees: int | None = None
+    place: Place | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    """Why a thread stopped short: `kind` is assertion, exception, bound or waiting."""
+
+    thread: str
+    kind: str
+    detail: str
+    place: Place
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Witness:
+    """An execution. Each thread's events are in program order.
+
+    `edges` holds pairs of ids under po, rf, co, fr, sw and rmw, as far as the model has them;
+    po and co hold neighbours only. Under the Java models, `speculations` are the executions
+    that justify this one, and in each of those `commits` names the events that it commits.
+    """
+
+    threads: tuple[str, ...]
+    events: tuple[Event, ...]
+    edges: Mapping[str, tuple[tuple[int, int], ...]]
+    outcome: Outcome = field(default_factory=dict)
+    endings: tuple[Ending, ...] = ()
+    speculations: tuple["Witness", ...] = ()
+    committed_before: tuple[int, ...] = ()
+    commits: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Member:
+    """Something that a person wrote: `kind` is axiom, program or assertion.
+
+    An axiom's `id` is its name, and `text` is its sentence.
+    """
+
+    id: str
+    kind: str
+    text: str
+    file: str | None = None
+    line: int | None = None
+    formula: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Stats:
+    """The size of the largest formula solved, and the time that the whole query took."""
+
+    variables: int = 0
+    clauses: int = 0
+    seconds: float = 0.0
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    """`bounds` says, in a sentence each, which bounds cut something off that could matter."""
+
+    file: str
+    test: str
+    model: str
+    verdict: Verdict
+    bounds: tuple[str, ...] = ()
+    message: str | None = None
+    stats: Stats = Stats()
+
+    @property
+    def bounded(self) -> bool:
+        return bool(self.bounds)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CheckResult(Result):
+    """`expected` is what the test expects by its nature: a jcstress test expects forbidden."""
+
+    witness: Witness | None = None
+    core: tuple[Member, ...] | None = None
+    expected: Verdict | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Grade:
+    """What a jcstress test calls a result, or an id that no result reaches."""
+
+    result: str
+    label: str
+    description: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Condition:
+    """A litmus test's proposition, with the executions that do and do not satisfy it.
+
+    They are counted only on request.
+    """
+
+    quantifier: str
+    text: str
+    observation: str  # Never, Sometimes or Always
+    positive: int | None = None
+    negative: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OutcomesResult(Result):
+    """The final states of the executions in which every thread runs to its end, sorted.
+
+    `exceptions` lists those that can leave a thread instead. `truncated` says that the limit
+    stopped the list. A jcstress test has `grades`, one for each outcome, and `unreached`.
+    """
+
+    outcomes: tuple[Outcome, ...] = ()
+    truncated: bool = False
+    exceptions: tuple[Ending, ...] = ()
+    condition: Condition | None = None
+    flags: tuple[str, ...] = ()
+    grades: tuple[Grade, ...] | None = None
+    unreached: tuple[Grade, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CountResult(Result):
+    executions: int | None = None
+    counted: str | None = None  # what tells two executions apart
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class VerifyResult(Result):
+    """The failure is among the witness's `endings`."""
+
+    witness: Witness | None = None
+    unroll: int | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ModelInfo:
+    name: str
+    aliases: tuple[str, ...]
+    summary: str
+    defines: tuple[str, ...]
+    axioms: tuple[Member, ...]
+    definitions: tuple[tuple[str, str], ...] = ()  # the derived relations, by name
