@@ -1,0 +1,64 @@
+"""Text to `Program`. The suffix of a file chooses its front end, which is imported on first use."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Protocol, cast
+
+from memsat.frontend.settings import Settings
+from memsat.frontend.source import Decoded, Source, decode, read_decoded
+from memsat.program import Limits, Program, Span
+
+__all__ = [
+    "Decoded",
+    "Settings",
+    "Source",
+    "comments",
+    "compile_test",
+    "decode",
+    "find_tests",
+    "read_decoded",
+    "read_source",
+]
+
+
+class _FrontEnd(Protocol):
+    def find_tests(self, source: Source, settings: Settings) -> list[str]: ...
+    def compile_test(self, source: Source, name: str, settings: Settings) -> Program: ...
+    def comments(self, source: Source) -> list[tuple[Span, str]]: ...
+
+
+def _is_litmus(source: Source) -> bool:
+    return source.path.lower().endswith(".litmus")
+
+
+def _front_end(source: Source) -> _FrontEnd:
+    language = "litmus" if _is_litmus(source) else "java"
+    return cast(_FrontEnd, import_module(f"{__name__}.{language}"))
+
+
+def read_source(
+    path: str | Path, limits: Limits | None = None, root: str | Path | None = None
+) -> Source:
+    """A file with all that is needed to compile it; `root` is the folder it was found under."""
+    limits = limits or Limits()
+    source = Source(str(path), read_decoded(path, limits).normalised)
+    if _is_litmus(source):
+        return source
+    from memsat.frontend.companions import find_companions
+
+    return source._replace(companions=find_companions(source, limits, root))
+
+
+def find_tests(source: Source, settings: Settings) -> list[str]:
+    """The names of the tests in a file, in order. A helper file has none."""
+    return _front_end(source).find_tests(source, settings)
+
+
+def compile_test(source: Source, name: str, settings: Settings) -> Program:
+    """The program of one of the tests that `find_tests` names. It never reads the disk."""
+    return _front_end(source).compile_test(source, name, settings)
+
+
+def comments(source: Source) -> list[tuple[Span, str]]:
+    """Each comment with its delimiters, and exactly where it is in `source.text`."""
+    return _front_end(source).comments(source)
