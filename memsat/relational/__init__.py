@@ -1,6 +1,7 @@
 """Bounded relational logic with integers: terms, a SAT-based solver, an evaluator, a printer."""
 
 from memsat.relational.bounds import Bounds, Instance, Tuples, Universe
+from memsat.relational.evaluator import Evaluator, evaluate
 from memsat.relational.nodes import (
     FALSE,
     TRUE,
@@ -45,22 +46,38 @@ from memsat.relational.operators import (
     wrap,
 )
 from memsat.relational.printer import definitions, render
+from memsat.relational.problem import Problem
 from memsat.relational.recursion import least_fixpoint
+from memsat.sat import (
+    SOLVERS,
+    HittingSets,
+    SizeLimit,
+    TimeLimit,
+    check_solver,
+    minimal_cores,
+    minimize,
+)
 
 __all__ = [
     "FALSE",
+    "SOLVERS",
     "TRUE",
     "BoolVariable",
     "Bounds",
+    "Evaluator",
     "Expr",
     "Formula",
+    "HittingSets",
     "Instance",
     "IntExpr",
     "IntFunction",
     "IntVariable",
     "LogicError",
     "Node",
+    "Problem",
     "Relation",
+    "SizeLimit",
+    "TimeLimit",
     "Tuples",
     "Universe",
     "acyclic",
@@ -68,11 +85,13 @@ __all__ = [
     "any_of",
     "arithmetic",
     "cardinality",
+    "check_solver",
     "compare",
     "comprehension",
     "constant",
     "definitions",
     "empty",
+    "evaluate",
     "exists",
     "forall",
     "iden",
@@ -82,6 +101,8 @@ __all__ = [
     "irreflexive",
     "least_fixpoint",
     "lone",
+    "minimal_cores",
+    "minimize",
     "named",
     "no",
     "one",

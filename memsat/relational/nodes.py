@@ -21,7 +21,7 @@ Operator = Literal[
     "boolean", "and", "or", "not", "implies", "iff", "within", "equals", "holds", "some", "no",
     "one", "lone", "acyclic", "irreflexive", "forall", "exists", "compare",
     # integers
-    "integer", "number", "arithmetic", "wrap", "cardinality", "apply",
+    "integer", "number", "arithmetic", "wrap", "cardinality", "function", "apply",
 ]
 # fmt: on
 
@@ -227,7 +227,7 @@ class IntVariable(IntExpr):
         self.high: Final = high
 
 
-class IntFunction:
+class IntFunction(Node):
     """An integer for each of some atoms.
 
     `V[e]` is the value at the one atom of `e`, and 0 if `e` is empty or its atom has no value.
@@ -240,12 +240,12 @@ class IntFunction:
     def __init__(self, name: str, values: Mapping[int, IntExpr]) -> None:
         for value in values.values():
             expect(name, value, IntExpr)
-            expect_closed(name, value)
+        super().__init__("function", tuple(values.values()), name)
         self.name: Final = name
         self.values: Final = dict(values)
 
     def __getitem__(self, index: Expr | int) -> IntExpr:
-        return IntExpr("apply", (expect_arity(self.name, _as_expr(index), 1),), self)
+        return IntExpr("apply", (expect_arity(self.name, _as_expr(index), 1), self))
 
 
 TRUE: Final = Formula("and")
@@ -341,20 +341,22 @@ def valid_arity(arity: int) -> int:
     return arity
 
 
-STRIDE: Final = 40
+STRIDE: Final = 30
+DEEP: Final = 2 * STRIDE
 
 
-def stepping_stones(root: Node, known: Mapping[Any, object]) -> list[Node]:
+def stepping_stones(root: Node, seen: set[Node]) -> list[Node]:
     """Closed subterms, shallowest first, that cut a deep term into layers of `STRIDE` levels.
 
-    A recursive pass that visits these first, and keeps the results in `known`, recurses through
-    only one layer at a time.
+    A recursive pass with a memo that visits these first recurses through one layer at a time.
+    `seen` gathers the subterms that need no further stones.
     """
-    stones, seen, pending = {}, {root}, [root]
+    stones, pending = {}, [] if root in seen else [root]
+    seen.add(root)
     while pending:
         node = pending.pop()
         for arg in node.args:
-            if arg.depth >= STRIDE and arg not in known:
+            if arg.depth >= STRIDE:
                 if not arg.free and arg.depth // STRIDE < node.depth // STRIDE:
                     stones[arg] = arg.depth
                 if arg not in seen:

@@ -110,8 +110,7 @@ def named(name: str, node: Term) -> Term:
 
 def _sort(operator: str, node: Term) -> type[Term]:
     expect(operator, node, Node)
-    sort = Expr if node.arity else Formula if isinstance(node, Formula) else IntExpr
-    return sort  # type: ignore[return-value]
+    return Expr if node.arity else Formula if isinstance(node, Formula) else IntExpr  # type: ignore[return-value]
 
 
 def some(expr: Expr) -> Formula:

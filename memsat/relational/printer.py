@@ -44,7 +44,7 @@ def definitions(node: Node, universe: Universe | None = None) -> list[tuple[str,
     queue, seen = [node], {node}
     for term in queue:
         defined: Iterable[tuple[str, Node]] = ()
-        if term.op in ("table", "subset", "orientation"):
+        if term.op in ("table", "subset", "orientation", "function"):
             continue
         if term.op == "named" and term.args[0].op not in ("constant", "table"):
             defined = [(term.data, term.args[0])]
@@ -141,7 +141,7 @@ class _Printer:
             case "holds":
                 return f"{text(args[0], POSTFIX)}[{', '.join(map(text, args[1:]))}]"
             case "apply":
-                return f"{node.data.name}[{text(args[0])}]"
+                return f"{args[1].data}[{text(args[0])}]"
             case "domain" | "range" | "acyclic" | "irreflexive":
                 return f"{op}({text(args[0])})"
             case "wrap":

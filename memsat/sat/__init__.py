@@ -1,0 +1,31 @@
+"""Boolean circuits, bit-vectors, incremental SAT solving, minimal cores and model counting."""
+
+from memsat.sat import bitvectors
+from memsat.sat.circuit import FALSE, TRUE, Circuit, Clause
+from memsat.sat.cnf import Cnf, Model
+from memsat.sat.cores import HittingSets, minimal_cores, minimize
+from memsat.sat.counting import count_models
+from memsat.sat.enumeration import blocking_clause, by_cubes
+from memsat.sat.limits import Budget, SizeLimit, TimeLimit
+from memsat.sat.solver import SOLVERS, check_solver
+
+__all__ = [
+    "FALSE",
+    "SOLVERS",
+    "TRUE",
+    "Budget",
+    "Circuit",
+    "Clause",
+    "Cnf",
+    "HittingSets",
+    "Model",
+    "SizeLimit",
+    "TimeLimit",
+    "bitvectors",
+    "blocking_clause",
+    "by_cubes",
+    "check_solver",
+    "count_models",
+    "minimal_cores",
+    "minimize",
+]
