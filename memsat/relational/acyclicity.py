@@ -6,7 +6,7 @@ import heapq
 from collections.abc import Callable, Iterator, Sequence
 
 from memsat.relational.graphs import bitset, components, nearest, reachability
-from memsat.relational.matrices import Matrix
+from memsat.relational.matrices import NO_ROW, Matrix
 from memsat.sat import FALSE, TRUE, Circuit, Clause
 
 # For each source and target, the ways to get there. A way is a clause that is false if it is open.
@@ -30,7 +30,7 @@ def acyclic_gate(circuit: Circuit, parts: Sequence[Matrix]) -> int:
         for i in component:
             certain[i], uncertain[i] = set(), {}
             for part in parts:
-                if row := part.get(i):
+                if row := part.get(i, NO_ROW):
                     circuit.budget.work(len(row) // 4)
                     for j in inside.intersection(row):
                         if row[j] == TRUE:

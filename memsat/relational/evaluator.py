@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import reduce
 from typing import Any, overload
 
@@ -23,6 +23,8 @@ from memsat.relational.nodes import (
 )
 
 Bindings = dict[Node, Tuples]
+
+NO_TUPLES: Any = frozenset()
 
 _COMPARISONS = {
     "==": operator.eq,
@@ -136,7 +138,7 @@ class Evaluator:
         if node.op == "named":
             return values[0]
         if node.arity:
-            return frozenset(self._tuples(node, *values))
+            return frozenset(self._tuples(node, values))
         return _truth(node, *values) if isinstance(node, Formula) else _number(node, *values)
 
     def _default(self, leaf: Any) -> Any:
@@ -163,11 +165,11 @@ class Evaluator:
             inner.update(zip(binder.data, sets, strict=True))
             yield atoms, self._value(body, inner)
 
-    def _tuples(self, node: Node, *values: Any) -> Iterable[tuple[int, ...]]:
-        a, b = (*values, frozenset(), frozenset())[:2]
+    def _tuples(self, node: Node, values: list[Any]) -> Any:
+        a, b, *_ = *values, NO_TUPLES, NO_TUPLES
         match node.op:
             case "constant":
-                return frozenset(node.data)
+                return node.data
             case "table":
                 return itertools.compress(node.data, values)
             case "univ" | "iden":
@@ -175,9 +177,9 @@ class Evaluator:
             case "union":
                 return itertools.chain(*values)
             case "intersection":
-                return frozenset(a & b)
+                return a & b
             case "difference":
-                return frozenset(a - b)
+                return a - b
             case "join" | "image":
                 return _join(a, b)
             case "product":
@@ -196,7 +198,7 @@ class Evaluator:
                 return ((i, i) for (i,) in a)
             case "restrict":
                 return ((i, j) for i, j in a if (i,) in b and (j,) in values[2])
-        return frozenset(a[node.data])  # a component of a fixpoint
+        return a[node.data]  # a component of a fixpoint
 
 
 def _truth(node: Node, a: Any, *rest: Any) -> Any:
