@@ -2,13 +2,13 @@
 
 This calls PySAT's extension module and not its Python classes. On the main thread those install
 a SIGINT handler that jumps out of the solver and leaves the signal blocked. Here Python keeps its
-own handler, and the search runs in short slices between which the signal surfaces.
+own handler, and no call into a solver keeps the calling thread for long.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from memsat.sat.limits import Budget
@@ -17,8 +17,8 @@ _BACKENDS = {"glucose": "glucose41", "minisat": "minisat22", "cadical": "cadical
 SOLVERS = tuple(_BACKENDS)
 
 # Slices count steps and not seconds, so that a search takes the same path on every run.
-_PROPAGATIONS_PER_SLICE = 300_000
-_CONFLICTS_PER_SLICE = 500
+_CONFLICTS_PER_SLICE = 300
+_SECONDS_BETWEEN_CHECKS = 0.02
 
 
 def check_solver(name: str) -> None:
@@ -33,28 +33,16 @@ def check_solver(name: str) -> None:
 
 
 class Solver:
-    """An incremental solver over DIMACS literals."""
+    """An incremental solver over DIMACS literals. A search that is cut short closes it."""
 
     def __init__(self, name: str, budget: Budget) -> None:
         check_solver(name)
-        import pysolvers
-
-        def function(suffix: str) -> Any:
-            return getattr(pysolvers, f"{_BACKENDS[name]}_{suffix}")
-
         self._budget = budget
-        self._cadical = name == "cadical"
-        self._handle = handle = function("new")()
-        self._add = function("add_cl")
-        self._search = function("solve_lim")
-        self._model = function("model")
-        self._core = function("core")
-        self._limit_conflicts = function("cbudget")
-        self._limit_propagations = None if self._cadical else function("pbudget")
-        self._delete: Callable[[], None] = partial(function("del"), handle, *[None] * self._cadical)
+        self._native: _Native | None = _Cadical(name) if name == "cadical" else _Minisat(name)
 
-    def add(self, clauses: Sequence[Sequence[int]]) -> None:
-        handle, add = self._open_handle(), self._add
+    def add(self, clauses: Iterable[Sequence[int]]) -> None:
+        native = self._open()
+        handle, add = native.handle, native.add
         for clause in clauses:
             add(handle, clause)
 
@@ -63,30 +51,101 @@ class Solver:
 
         The model has the literal of variable v at index v - 1, up to the highest variable seen.
         """
-        handle = self._open_handle()
-        assumptions = list(assumptions)
-        answer = None
-        while answer is None:
-            self._budget.check_time()
-            if self._limit_propagations:
-                self._limit_conflicts(handle, 10 * _CONFLICTS_PER_SLICE)
-                self._limit_propagations(handle, _PROPAGATIONS_PER_SLICE)
-                answer = self._search(handle, assumptions, 0, 0)
-            else:
-                self._limit_conflicts(handle, _CONFLICTS_PER_SLICE)
-                answer = {1: True, -1: False}.get(self._search(handle, assumptions, 0))
-        if answer:
-            return True, self._model(handle) or []
-        return False, self._core(handle, *[assumptions] * self._cadical) or []
+        native, assumed = self._open(), list(assumptions)
+        self._budget.check_time()
+        try:
+            satisfiable = native.search(assumed, self._budget)
+        except BaseException:
+            self.close()
+            raise
+        if satisfiable:
+            return True, native.model(native.handle) or []
+        return False, native.core(assumed) or []
 
     def close(self) -> None:
-        if getattr(self, "_handle", None) is not None:
-            self._handle = None
-            self._delete()
+        self._native = None
 
-    __del__ = close
-
-    def _open_handle(self) -> Any:
-        if self._handle is None:
+    def _open(self) -> _Native:
+        if self._native is None:
             raise RuntimeError("the solver is closed")
-        return self._handle
+        return self._native
+
+
+class _Native(ABC):
+    """One solver in the extension module, freed when the last thread lets go of it."""
+
+    def __init__(self, name: str) -> None:
+        import pysolvers
+
+        def function(verb: str) -> Any:
+            return getattr(pysolvers, f"{_BACKENDS[name]}_{verb}")
+
+        self._function = function
+        self._free = function("del")
+        self._solve = function("solve_lim")
+        self._limit_conflicts = function("cbudget")
+        self.add = function("add_cl")
+        self.model = function("model")
+        self.handle = function("new")()
+
+    @abstractmethod
+    def search(self, assumptions: list[int], budget: Budget) -> bool: ...
+
+    @abstractmethod
+    def core(self, assumptions: list[int]) -> Any: ...
+
+
+class _Cadical(_Native):
+    """CaDiCaL cannot be interrupted, but it keeps to a number of conflicts."""
+
+    def search(self, assumptions: list[int], budget: Budget) -> bool:
+        while True:
+            self._limit_conflicts(self.handle, _CONFLICTS_PER_SLICE)
+            if answer := self._solve(self.handle, assumptions, 0):
+                return bool(answer > 0)
+            budget.check_time()
+
+    def core(self, assumptions: list[int]) -> Any:
+        return self._function("core")(self.handle, assumptions)
+
+    def __del__(self) -> None:
+        self._free(self.handle, None)
+
+
+class _Minisat(_Native):
+    """MiniSat, or its descendant Glucose.
+
+    Glucose heeds a limit or an interrupt only at a restart, and can go seconds without one. So a
+    search that outlasts its first slice goes on in a thread, which the caller can walk away from.
+    """
+
+    def search(self, assumptions: list[int], budget: Budget) -> bool:
+        self._limit_conflicts(self.handle, _CONFLICTS_PER_SLICE // 10)
+        answer: bool | None = self._solve(self.handle, assumptions, 0, 0)
+        return self._search_in_thread(assumptions, budget) if answer is None else answer
+
+    def _search_in_thread(self, assumptions: list[int], budget: Budget) -> bool:
+        import threading
+
+        answers: list[bool] = []
+        self._limit_conflicts(self.handle, -1)
+        worker = threading.Thread(
+            target=lambda: answers.append(self._solve(self.handle, assumptions, 0, 1)), daemon=True
+        )
+        try:
+            worker.start()
+            while worker.is_alive():
+                budget.check_time()
+                worker.join(_SECONDS_BETWEEN_CHECKS)
+        except BaseException:
+            self._function("interrupt")(self.handle)
+            raise
+        if answers not in ([True], [False]):
+            raise RuntimeError("the solver stopped without an answer")
+        return answers[0]
+
+    def core(self, assumptions: list[int]) -> Any:
+        return self._function("core")(self.handle)
+
+    def __del__(self) -> None:
+        self._free(self.handle)
