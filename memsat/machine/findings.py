@@ -1,0 +1,81 @@
+"""What a search has found, in the terms of the program."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from memsat.machine.machine import Machine, State
+from memsat.machine.replay import Move, replay
+from memsat.machine.search import Search
+from memsat.program import Assert, Cutoff, Location, Lock, Proposition, Refuse, Span, Throw
+
+
+class Failure(NamedTuple):
+    """A thread at a false assert, at an exception, or for ever at the `monitor` of `holder`."""
+
+    thread: str
+    instruction: Assert | Throw | Lock
+    monitor: Location | None = None
+    holder: str | None = None
+
+
+class Final(NamedTuple):
+    """The observed values of a final state, and whether a litmus test's proposition holds."""
+
+    values: tuple[int, ...]
+    satisfies: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Findings:
+    """`trace` leads to the `failures`. Without them, the rest covers every execution."""
+
+    failures: tuple[Failure, ...] = ()
+    trace: tuple[Move, ...] = ()
+    finals: frozenset[Final] = frozenset()
+    exceptions: frozenset[tuple[str, Throw]] = frozenset()
+    cutoffs: frozenset[Cutoff] = frozenset()
+    filled: frozenset[Span] = frozenset()  # the writes that waited for room in a buffer
+
+
+def findings(done: Search) -> Findings:
+    """Those of a search that is complete, or that led an exact machine to a failure."""
+    machine = done.machine
+    if done.path:
+        return Findings(_failures(machine, done.path[-1]), tuple(replay(machine, done.path)))
+    names = list(machine.threads)
+    return Findings(
+        finals=_finals(machine, done.finals),
+        exceptions=frozenset((names[t], s) for t, s in machine.stops if isinstance(s, Throw)),
+        cutoffs=frozenset(stop for _, stop in machine.stops if isinstance(stop, Cutoff)),
+        filled=frozenset(span for processor in machine.processors for span in processor.filled),
+    )
+
+
+def _failures(machine: Machine, state: State) -> tuple[Failure, ...]:
+    names = list(machine.threads)
+    waits = machine.deadlocked(state)
+    failures = []
+    for thread, name in enumerate(names):
+        instruction = machine.instruction(machine.core(state, thread))
+        if isinstance(instruction, Refuse):
+            raise instruction.error
+        if isinstance(instruction, Assert | Throw):
+            failures.append(Failure(name, instruction))
+        elif isinstance(instruction, Lock) and thread in waits:
+            monitor = machine.program.locations[machine.plan(state[thread]).awaits]
+            failures.append(Failure(name, instruction, monitor, names[waits[thread]]))
+    return tuple(failures)
+
+
+def _finals(machine: Machine, states: list[State]) -> frozenset[Final]:
+    program, value = machine.program, machine.final_value
+    question = program.question if isinstance(program.question, Proposition) else None
+    clauses = question.clauses if question else ()
+    return frozenset(
+        Final(
+            tuple(value(state, shown.value) for shown in program.observed.values()),
+            all(value(state, clause.condition) for clause in clauses),
+        )
+        for state in states
+        if not (question and question.filter) or value(state, question.filter.condition)
+    )

@@ -1,0 +1,268 @@
+"""The whole machine: its states, and the moves between them."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Generic, NamedTuple, TypeVar
+
+from memsat.machine.buffers import Buffers
+from memsat.machine.control import NOT_STARTED, Control
+from memsat.machine.future import Name, names_in
+from memsat.machine.ordering import Model
+from memsat.machine.processor import NOWHERE, Cells, Core, Effect, Processor
+from memsat.program import (
+    Assert,
+    Cutoff,
+    Expression,
+    FinalRegister,
+    FinalValue,
+    Instruction,
+    Jump,
+    Lock,
+    Program,
+    Proposition,
+    Read,
+    Refuse,
+    Register,
+    Throw,
+    Unlock,
+    Write,
+    WriteConditional,
+    evaluate,
+)
+
+State = tuple[int, ...]  # the number of each thread's core, then that of the memory
+Stop = Assert | Throw | Cutoff | Refuse
+Item = TypeVar("Item", bound=Hashable)
+
+CACHED = 1 << 15  # entries of each cache, which thus stays small beside a large search
+
+
+class Numbering(Generic[Item]):
+    """Gives equal items one number, so that states share their parts."""
+
+    def __init__(self) -> None:
+        self.items: list[Item] = []
+        self._numbers: dict[Item, int] = {}
+
+    def number(self, item: Item) -> int:
+        number = self._numbers.setdefault(item, len(self.items))
+        if number == len(self.items):
+            self.items.append(item)
+        return number
+
+
+class Action(NamedTuple):
+    """The next instruction of a core, or the commit of a pending write to `location`.
+
+    It depends on the cell numbered `cell`. `contended` has the bit of the location when another
+    thread's access can change the result. It is `steady` unless its own buffer's commits can.
+    """
+
+    commits: bool
+    location: int
+    cell: int
+    contended: int
+    steady: bool = True
+
+
+class Plan(NamedTuple):
+    """What a core can do now, and the locations that it may ever read and write."""
+
+    actions: tuple[Action, ...]
+    reads: int
+    writes: int
+    awaits: int  # the monitor that it is about to take, or NOWHERE
+    starts: bool
+
+
+class Machine:
+    """With `asserts`, asserts and exceptions are failures. Without, final states are observed.
+
+    A core is numbered only once it has been reached, so `stops` holds reachable ones alone.
+    """
+
+    def __init__(self, program: Program, model: Model, buffers: Buffers, asserts: bool) -> None:
+        model.refuse_unknown_tags(program)
+        self.program = program if asserts else _without_asserts(program)
+        self.asserts = asserts
+        code = [instruction for thread in program.threads for instruction in thread.code]
+        count = len(program.threads)
+        exclusives = any(isinstance(i, Read) and i.reserves for i in code)
+        numbers = {location: number for number, location in enumerate(program.locations)}
+        self.cells = Cells(numbers, count, count if exclusives else 0)
+        self.has_monitors = any(isinstance(instruction, Lock) for instruction in code)
+        self.threads = {thread.name: number for number, thread in enumerate(program.threads)}
+        self.processors = [
+            Processor(number, control, buffers, self.cells)
+            for number, control in enumerate(self._controls(model))
+        ]
+        self.cores = Numbering[Core]()
+        self.memories = Numbering[tuple[int, ...]]()
+        self.stops: dict[tuple[int, Stop], None] = {}
+        self.failing: set[int] = set()  # the cores that end a search
+        self.plan = lru_cache(CACHED)(self._plan)
+        self.results = lru_cache(CACHED)(self._results)
+        self.stored = lru_cache(CACHED)(self._stored)
+
+    def initial(self) -> State:
+        cores = [
+            Core(p.thread, NOT_STARTED, (), ()) if thread.after else p.resume(0, {}, ())
+            for p, thread in zip(self.processors, self.program.threads, strict=True)
+        ]
+        memory = [location.initial << self.cells.reservers for location in self.program.locations]
+        return (*map(self._number, cores), self.memories.number((*memory, 0)))
+
+    def successors(self, state: State) -> list[State]:
+        found = []
+        memory = state[-1]
+        cells = self.memories.items[memory]
+        for thread, core in enumerate(state[:-1]):
+            plan = self.plan(core)
+            if plan.starts:
+                found += self.started(state, thread)
+            for commits, location, cell, _, _ in plan.actions:
+                old = cells[cell]
+                for after, new in self.results(core, commits, location, old):
+                    successor = list(state)
+                    successor[thread] = after
+                    if new != old:
+                        successor[-1] = self.stored(memory, cell, new)
+                    found.append(tuple(successor))
+        return found
+
+    def started(self, state: State, thread: int) -> list[State]:
+        """The state after the thread starts, once those that it joins have ended and drained."""
+        joined = (self.threads[name] for name in self.program.threads[thread].after)
+        if not all(self._ended(self.core(state, other)) for other in joined):
+            return []
+        processor = self.processors[thread]
+        needs = processor.control.futures[0].needs
+        registers = {name: self._final_register(state, name) for name in needs if name[0]}
+        core = self._number(processor.resume(0, registers, ()))
+        return [(*state[:thread], core, *state[thread + 1 :])]
+
+    def effects(self, core: Core, commits: bool, location: int, cell: int) -> Iterator[Effect]:
+        processor = self.processors[core.thread]
+        return (processor.commit if commits else processor.execute)(core, location, cell)
+
+    def core(self, state: State, thread: int) -> Core:
+        return self.cores.items[state[thread]]
+
+    def instruction(self, core: Core) -> Instruction | None:
+        return self.processors[core.thread].control.instruction(core.pc)
+
+    def deadlocked(self, state: State) -> dict[int, int]:
+        """The threads that will wait for a monitor for ever, each with the one that holds it."""
+        cells = self.memories.items[state[-1]]
+        waits = {}
+        for thread, core in enumerate(state[:-1]):
+            owner = self.cells.owner(cells[self.plan(core).awaits])
+            if owner is not None and owner != thread:
+                waits[thread] = owner
+        while free := [
+            thread
+            for thread, owner in waits.items()
+            if owner not in waits and not self._ended(self.core(state, owner))
+        ]:
+            del waits[free[0]]
+        return waits
+
+    def finished(self, state: State) -> bool:
+        """Whether every thread has run to its end, and every write has reached memory."""
+        cores = (self.cores.items[core] for core in state[:-1])
+        return all(self._ended(core) and self.instruction(core) is None for core in cores)
+
+    def final_value(self, state: State, expression: Expression) -> int:
+        def lookup(leaf: Register | FinalRegister | FinalValue) -> int:
+            if isinstance(leaf, FinalValue):
+                cell = self.memories.items[state[-1]][self.cells.numbers[leaf.location]]
+                return cell >> self.cells.reservers
+            assert isinstance(leaf, FinalRegister)
+            return self._final_register(state, (leaf.thread, leaf.name))
+
+        return evaluate(expression, lookup)
+
+    def _controls(self, model: Model) -> list[Control]:
+        """Each thread keeps to its end the registers that an outcome or a later thread needs."""
+        wanted = set() if self.asserts else names_in(*_final_expressions(self.program))
+        while True:
+            controls = [
+                Control(t, model, [("", n) for o, n in wanted if o == t.name], self.cells.numbers)
+                for t in self.program.threads
+            ]
+            joined = {name for c in controls for name in c.futures[0].needs if name[0]}
+            if joined <= wanted:
+                return controls
+            wanted |= joined
+
+    def _number(self, core: Core) -> int:
+        number = self.cores.number(core)
+        instruction = self.instruction(core)
+        if isinstance(instruction, Stop):
+            self.stops[core.thread, instruction] = None
+            if isinstance(instruction, Refuse) or (
+                self.asserts and not isinstance(instruction, Cutoff)
+            ):
+                self.failing.add(number)
+        return number
+
+    def _plan(self, number: int) -> Plan:
+        core = self.cores.items[number]
+        processor = self.processors[core.thread]
+        instruction = self.instruction(core)
+        ready = dict.fromkeys(entry.location for entry, _ in processor.buffers.commits(core.buffer))
+        actions = [Action(True, location, location, 1 << location) for location in ready]
+        location = processor.location(core)
+        if instruction and location is not None:
+            actions.insert(0, _action(instruction, location, core, processor.control.model))
+        _, reads, writes = processor.control.futures[max(core.pc, 0)]
+        for entry in core.buffer:
+            writes |= 1 << entry.location
+        awaits = location if isinstance(instruction, Lock) and location is not None else NOWHERE
+        return Plan(tuple(actions), reads, writes, awaits, core.pc == NOT_STARTED)
+
+    def _results(
+        self, core: int, commits: bool, location: int, cell: int
+    ) -> tuple[tuple[int, int], ...]:
+        effects = self.effects(self.cores.items[core], commits, location, cell)
+        return tuple([(self._number(effect.core), effect.cell) for effect in effects])
+
+    def _stored(self, memory: int, location: int, cell: int) -> int:
+        cells = list(self.memories.items[memory])
+        cells[location] = cell
+        return self.memories.number(tuple(cells))
+
+    def _ended(self, core: Core) -> bool:
+        at_end = core.pc == len(self.program.threads[core.thread].code)
+        return not core.buffer and (at_end or isinstance(self.instruction(core), Throw))
+
+    def _final_register(self, state: State, name: Name) -> int:
+        core = self.core(state, self.threads[name[0]])
+        return self.processors[core.thread].control.registers(core.pc, core.values)["", name[1]]
+
+
+def _action(instruction: Instruction, location: int, core: Core, model: Model) -> Action:
+    if location == NOWHERE or (isinstance(instruction, Write) and model.buffers(instruction)):
+        return Action(False, location, NOWHERE, 0)
+    if isinstance(instruction, Unlock):  # nobody else can touch a monitor that is held
+        return Action(False, location, location, 0)
+    reserves = isinstance(instruction, Read) and instruction.reserves
+    exclusive = reserves or isinstance(instruction, WriteConditional)
+    return Action(False, location, location, 1 << location, not (exclusive and core.buffer))
+
+
+def _final_expressions(program: Program) -> Iterator[Expression]:
+    yield from (shown.value for shown in program.observed.values())
+    if isinstance(question := program.question, Proposition):
+        yield from (clause.condition for clause in (*question.clauses, question.filter) if clause)
+
+
+def _without_asserts(program: Program) -> Program:
+    def skipping(code: tuple[Instruction, ...]) -> tuple[Instruction, ...]:
+        return tuple(
+            Jump(i.span, pc + 1) if isinstance(i, Assert) else i for pc, i in enumerate(code)
+        )
+
+    threads = tuple(replace(thread, code=skipping(thread.code)) for thread in program.threads)
+    return replace(program, threads=threads)

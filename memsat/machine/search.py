@@ -1,0 +1,117 @@
+"""One search of a machine's states, in breadth, in depth, or best first."""
+
+import heapq
+import itertools
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from memsat.machine.machine import Machine, State
+
+POLL_EVERY = 1024  # states
+
+
+class Order(StrEnum):
+    """The last three are the heuristics of Abd Alrahman, Andric, Beggiato and Lluch Lafuente."""
+
+    BFS = "bfs"
+    DFS = "dfs"
+    NEB = "neb"  # most non-empty buffers first
+    PW = "pw"  # most pending writes first
+    IPW = "ipw"  # most pending writes that differ from memory first
+
+
+@dataclass(slots=True)
+class Search:
+    """`path` leads to a failure. Without one, every state was seen if the search is `complete`."""
+
+    machine: Machine
+    states: int = 0
+    transitions: int = 0
+    complete: bool = False
+    path: list[State] = field(default_factory=list)
+    finals: list[State] = field(default_factory=list)
+
+
+def search(
+    machine: Machine,
+    successors: Callable[[State], list[State]],
+    order: Order,
+    most_states: int,
+    go_on: Callable[[int, int], bool],
+) -> Search:
+    """Stop at the first failure, past `most_states`, or when `go_on(states, transitions)` fails."""
+    found = Search(machine)
+    if most_states < 1:
+        return found
+    initial = machine.initial()
+    parents: dict[State, State | None] = {initial: None}
+    frontier = _BestFirst(machine, order) if order not in (Order.BFS, Order.DFS) else deque[State]()
+    add = frontier.appendleft if order is Order.DFS else frontier.append
+    add(initial)
+    failing, may_deadlock = machine.failing, machine.asserts and machine.has_monitors
+    failure = initial if failing else None
+    transitions = expanded = 0
+    while frontier and failure is None:
+        if expanded % POLL_EVERY == 0 and not go_on(len(parents), transitions):
+            break
+        expanded += 1
+        state = frontier.popleft()
+        following = successors(state)
+        if not following and not machine.asserts and machine.finished(state):
+            found.finals.append(state)
+        transitions += len(following)
+        for successor in following:
+            if successor in parents:
+                continue
+            if len(parents) >= most_states:
+                found.states, found.transitions = len(parents), transitions
+                return found
+            parents[successor] = state
+            add(successor)
+            if (failing and not failing.isdisjoint(successor[:-1])) or (
+                may_deadlock and machine.deadlocked(successor)
+            ):
+                failure = successor
+                break
+    found.states, found.transitions = len(parents), transitions
+    found.complete = not frontier and failure is None
+    while failure is not None:
+        found.path.append(failure)
+        failure = parents[failure]
+    found.path.reverse()
+    return found
+
+
+def score(machine: Machine, order: Order, state: State) -> int:
+    """How far the threads' views are from memory, by one of the three heuristics."""
+    buffers = [machine.cores.items[core].buffer for core in state[:-1]]
+    if order is Order.NEB:
+        return sum(map(bool, buffers))
+    if order is Order.PW:
+        return sum(map(len, buffers))
+    cells, shift = machine.memories.items[state[-1]], machine.cells.reservers
+    return sum(e.value != cells[e.location] >> shift for buffer in buffers for e in buffer)
+
+
+class _BestFirst:
+    """A queue that gives the state of the highest score, and the oldest among equals."""
+
+    def __init__(self, machine: Machine, order: Order) -> None:
+        self._machine = machine
+        self._order = order
+        self._heap: list[tuple[int, int, State]] = []
+        self._ages = itertools.count()
+
+    def __bool__(self) -> bool:
+        return bool(self._heap)
+
+    def append(self, state: State) -> None:
+        rank = -score(self._machine, self._order, state)
+        heapq.heappush(self._heap, (rank, next(self._ages), state))
+
+    appendleft = append
+
+    def popleft(self) -> State:
+        return heapq.heappop(self._heap)[-1]
