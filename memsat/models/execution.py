@@ -1,8 +1,9 @@
 """The vocabulary of an execution, in which every model is written."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from functools import cached_property, wraps
+from typing import Concatenate, ParamSpec
 
 from memsat.relational import (
     Expr,
@@ -14,35 +15,48 @@ from memsat.relational import (
     union,
 )
 
+Indices = ParamSpec("Indices")
+
+
+class Anything(Container[str]):
+    """Every feature that a program can have."""
+
+    def __contains__(self, feature: object) -> bool:
+        return True
+
 
 class Given:
     """A relation that the program supplies. It is built on first use, and prints as its name."""
+
+    def __init__(self, arity: int = 2) -> None:
+        self.arity = arity
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
 
     def __get__(self, execution: "Execution", owner: type) -> Expr:
-        if execution is None:
-            return self
-        relation = execution.__dict__[self.name] = named(self.name, execution.supply(self.name))
+        if execution is None:  # looked up on the class, by introspection
+            raise AttributeError(self.name)
+        relation = named(self.name, execution.supply(self.name, self.arity))
+        execution.__dict__[self.name] = relation
         return relation
 
 
 class Execution(ABC):
     """One candidate execution. But for `text_order`, relations hold executed actions only."""
 
-    A = Given()  # the actions
-    reads = Given()
-    writes = Given()  # the initial ones too
-    initial_writes = Given()
-    final_writes = Given()  # for each location that the test looks at in the end, its last write
-    fences = Given()
-    locks = Given()
-    unlocks = Given()
-    releases = Given()  # the unlocks after which the thread does not hold the monitor
-    externals = Given()
-    freezes = Given()
-    updates = Given()  # the reads and writes of atomic updates, failed ones too
+    A = Given(arity=1)  # the actions
+    reads = Given(arity=1)
+    writes = Given(arity=1)  # the initial ones too
+    initial_writes = Given(arity=1)
+    final_writes = Given(arity=1)  # the last write to each location that the test looks at
+    fences = Given(arity=1)
+    locks = Given(arity=1)
+    unlocks = Given(arity=1)
+    releases = Given(arity=1)  # the unlocks after which the thread does not hold the monitor
+    externals = Given(arity=1)
+    freezes = Given(arity=1)
+    updates = Given(arity=1)  # the reads and writes of atomic updates, failed ones too
 
     W = Given()  # from a read to the write that it sees
     l = Given()  # noqa: E741 (the papers' name) from a read or a write to its location
@@ -71,11 +85,12 @@ class Execution(ABC):
     frozen_reads = Given()  # from a freeze to the reads of its field
 
     def __init__(self) -> None:
-        self.derived: dict[Callable[..., Expr], Expr] = {}
+        self.derived: dict[object, Expr] = {}
+        self.by_name: dict[str, Expr] = {}
         self.plumbing: list[Formula] = []
 
     @abstractmethod
-    def supply(self, name: str) -> Expr:
+    def supply(self, name: str, arity: int) -> Expr:
         """The relation that the `Given` of this name stands for."""
 
     @abstractmethod
@@ -95,6 +110,11 @@ class Execution(ABC):
     @abstractmethod
     def threads(self) -> tuple[Expr, ...]:
         """The actions of each thread."""
+
+    @property
+    def features(self) -> Container[str]:
+        """What the program uses, as in `Model.defines`, and `join` if a thread follows another."""
+        return Anything()
 
     @cached_property
     def accesses(self) -> Expr:
@@ -153,13 +173,19 @@ class Execution(ABC):
         return name in self.__dict__
 
 
-def derived(define: Callable[[Execution], Expr]) -> Callable[[Execution], Expr]:
-    """Make a relation of a model's own: one for each execution, printed as the function's name."""
+def derived(
+    define: Callable[Concatenate[Execution, Indices], Expr],
+) -> Callable[Concatenate[Execution, Indices], Expr]:
+    """Make a relation of a model's own: one for each execution, printed as the function's name.
 
-    @wraps(define)
-    def relation(e: Execution) -> Expr:
-        if define not in e.derived:
-            e.derived[define] = named(define.__name__.rstrip("_"), define(e))
-        return e.derived[define]
+    Further arguments, such as a thread's number, index a family of relations.
+    """
 
-    return relation
+    def relation(e: Execution, /, *indices: Indices.args, **keywords: Indices.kwargs) -> Expr:
+        key = (define, indices, *keywords.items())
+        if key not in e.derived:
+            name = "_".join((define.__name__.rstrip("_"), *map(str, indices)))
+            e.derived[key] = e.by_name[name] = named(name, define(e, *indices, **keywords))
+        return e.derived[key]
+
+    return wraps(define)(relation)

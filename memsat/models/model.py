@@ -1,11 +1,12 @@
 """What a memory model is: named axioms over the vocabulary of an execution."""
 
 import inspect
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterator, Set
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, ClassVar, TypeVar
 
+from memsat.models.execution import Anything as Anything
 from memsat.models.execution import Execution
 from memsat.relational import Expr, Formula
 
@@ -49,13 +50,8 @@ class Promises:
     ordered_volatiles: bool = False
     # Taking reads out of a legal execution, with fences or not, leaves it legal.
     removable_reads: bool = False
-
-
-class Anything(Container[str]):
-    """The `defines` of a model that gives a meaning to every kind of action."""
-
-    def __contains__(self, feature: object) -> bool:
-        return True
+    # No axiom asks more of values than that two are equal.
+    opaque_values: bool = False
 
 
 def _marker(role: Role, name: str | None = None) -> Callable[[Method], Method]:
@@ -106,7 +102,15 @@ class Model:
             if inspect.isfunction(function) and "marked" in function.__dict__:
                 role, name = function.__dict__["marked"]
                 sentence = _first_paragraph(function.__doc__)
-                yield Axiom(name, sentence, getattr(self, attribute), role)
+                code = function.__code__
+                ours = function.__module__.startswith("memsat.")
+                place = (None, None) if ours else (code.co_filename, code.co_firstlineno)
+                yield Axiom(name, sentence, getattr(self, attribute), role, *place)
+
+    def gives_meaning_to(self, feature: str) -> bool:
+        """In a set, `fence` covers each kind, such as `fence:store-load`."""
+        general = feature.partition(":")[0] if isinstance(self.defines, Set) else feature
+        return feature in self.defines or general in self.defines
 
     def coherence(self, e: Execution) -> Expr | None:
         """The order of each location's writes, when the model has one. Asked after the axioms."""
@@ -114,6 +118,10 @@ class Model:
 
     def shortcut(self, e: Execution) -> Formula | None:
         """A cheaper formula that allows just what the axioms allow. It is not inherited."""
+        return None
+
+    def evidently_legal(self, e: Execution) -> Formula | None:
+        """For a model with rules: what makes a well-formed execution legal without speculation."""
         return None
 
 

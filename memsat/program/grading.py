@@ -24,6 +24,11 @@ class Grading:
 
     cases: tuple[Case, ...]
 
+    @property
+    def forbids_nothing(self) -> bool:
+        labels = {case.label for case in self.cases}
+        return FORBIDDEN not in labels and any(case.id in (None, ".*") for case in self.cases)
+
     def case_of(self, result: str) -> Case | None:
         """The case that grades `result`. A result with none is forbidden."""
         exact = (case for case in self.cases if case.id == result)

@@ -20,7 +20,7 @@ class Location:
 
     `initial` is what it holds when the threads start, and `span` is where that comes from.
     `domain`, when given, holds every value that the location can have, even out of thin air.
-    `owner` is the object that it belongs to.
+    `owner` is the object that it belongs to. The high half of a torn `long` names its `low_half`.
     """
 
     name: str
@@ -30,3 +30,4 @@ class Location:
     domain: frozenset[int] | None = None
     owner: int | None = None
     field: Field | None = None
+    low_half: "Location | None" = None

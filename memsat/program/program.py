@@ -1,7 +1,8 @@
 """The language-neutral program: threads over a finite memory, and the question it asks."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 from memsat.program.errors import Span
@@ -9,7 +10,7 @@ from memsat.program.expressions import Expression
 from memsat.program.grading import Grading
 from memsat.program.instructions import Instruction, Shown
 from memsat.program.locations import Location
-from memsat.program.values import HeapObject
+from memsat.program.values import HeapObject, Value, java_text, present
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -65,11 +66,24 @@ class Program:
     objects: Mapping[int, HeapObject] = field(default_factory=dict)
     question: Proposition | Grading | None = None
 
+    def outcome(self, values: Iterable[int]) -> dict[str, Value]:
+        """The final state in which the observed expressions have these values."""
+        pairs = zip(self.observed.items(), values, strict=True)
+        if isinstance(self.question, Grading):
+            slots = (java_text(value, shown.type, self.objects) for (_, shown), value in pairs)
+            return {"result": ", ".join(slots)}
+        return {name: present(value, shown.type, self.objects) for (name, shown), value in pairs}
+
     def text_at(self, span: Span) -> str:
         """The source text of `span` on one line; its whole first line when it has no end."""
-        lines = self.sources.get(span.file, "").split("\n")
+        lines = _lines(self.sources.get(span.file, ""))
         chosen = lines[span.line - 1 : max(span.line, span.end_line)]
         if chosen and span.end_line:
             chosen[-1] = chosen[-1][: span.end_column - 1]
             chosen[0] = chosen[0][span.column - 1 :]
         return " ".join(" ".join(chosen).split())
+
+
+@lru_cache(maxsize=8)
+def _lines(text: str) -> list[str]:
+    return text.split("\n")

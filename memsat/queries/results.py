@@ -1,12 +1,13 @@
 """What the queries answer: plain immutable data that can be pickled."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 
-from memsat.program import Value
-
-Outcome = Mapping[str, Value]
+from memsat.legality.witness import Ending as Ending
+from memsat.legality.witness import Event as Event
+from memsat.legality.witness import Outcome as Outcome
+from memsat.legality.witness import Place as Place
+from memsat.legality.witness import Witness as Witness
 
 
 class Verdict(StrEnum):
@@ -19,62 +20,6 @@ class Verdict(StrEnum):
     FIXED = "fixed"
     UNKNOWN = "unknown"
     ERROR = "error"
-
-
-@dataclass(frozen=True, slots=True)
-class Place:
-    """A piece of source, with its text on one line."""
-
-    file: str
-    line: int
-    text: str
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Event:
-    """One action of an execution. An initial write has no thread.
-
-    `kind` is read, write, fence, lock, unlock, freeze or external. `value` is what was read,
-    written or printed, and `sees` is the id of the write that a read sees.
-    """
-
-    id: int
-    thread: str | None
-    kind: str
-    location: str | None = None
-    value: Value = None
-    tags: tuple[str, ...] = ()
-    sees: int | None = None
-    place: Place | None = None
-
-
-@dataclass(frozen=True, slots=True)
-class Ending:
-    """Why a thread stopped short: `kind` is assertion, exception, bound or waiting."""
-
-    thread: str
-    kind: str
-    detail: str
-    place: Place
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Witness:
-    """An execution. Each thread's events are in program order.
-
-    `edges` holds pairs of ids under po, rf, co, fr, sw and rmw, as far as the model has them;
-    po and co hold neighbours only. Under the Java models, `speculations` are the executions
-    that justify this one, and in each of those `commits` names the events that it commits.
-    """
-
-    threads: tuple[str, ...]
-    events: tuple[Event, ...]
-    edges: Mapping[str, tuple[tuple[int, int], ...]]
-    outcome: Outcome = field(default_factory=dict)
-    endings: tuple[Ending, ...] = ()
-    speculations: tuple["Witness", ...] = ()
-    committed_before: tuple[int, ...] = ()
-    commits: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -189,3 +134,54 @@ class ModelInfo:
     defines: tuple[str, ...]
     axioms: tuple[Member, ...]
     definitions: tuple[tuple[str, str], ...] = ()  # the derived relations, by name
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Race:
+    """Two events of `witness`, a sequentially consistent execution, that nothing orders."""
+
+    location: str
+    first: Event
+    second: Event
+    witness: Witness
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RacesResult(Result):
+    races: tuple[Race, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Edit:
+    """Put `inserted` in front of this line and column. `text` says so in words."""
+
+    line: int
+    column: int
+    inserted: str
+    text: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FixResult(Result):
+    """`fixed` comes with the least `edits`; `imports` are what they need in order to compile.
+
+    `violated` comes with an execution that no edit rules out.
+    """
+
+    edits: tuple[Edit, ...] = ()
+    imports: tuple[Edit, ...] = ()
+    diff: str = ""
+    witness: Witness | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RefineResult(Result):
+    """`file` and `test` are the second program's. The first new outcome has a `witness` there,
+    and a `core` in the first program. `compared` lists the names that the two share.
+    """
+
+    before: str = ""
+    compared: tuple[str, ...] = ()
+    new_outcomes: tuple[Outcome, ...] = ()
+    witness: Witness | None = None
+    core: tuple[Member, ...] | None = None

@@ -1,0 +1,247 @@
+"""F(P, E): what makes E an execution of the program, whatever the model."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+
+from memsat.bounds import Shape
+from memsat.legality import references
+from memsat.legality.features import features_used
+from memsat.legality.values import Values
+from memsat.models.execution import Execution
+from memsat.program import Expression, Location, Shown
+from memsat.program.guarded import Action, Kind, Stop, StopKind
+from memsat.program.ranges import hull, range_of_location
+from memsat.relational import (
+    TRUE,
+    Bounds,
+    Expr,
+    Formula,
+    IntExpr,
+    IntFunction,
+    IntVariable,
+    Relation,
+    any_of,
+    arithmetic,
+    constant,
+    forall,
+    integer,
+    named,
+    one,
+    subset_of,
+    table,
+    wrap,
+)
+
+Cells = dict[tuple[int, ...], Formula]
+
+_KINDS = {
+    "reads": Kind.READ,
+    "writes": Kind.WRITE,
+    "fences": Kind.FENCE,
+    "locks": Kind.LOCK,
+    "unlocks": Kind.UNLOCK,
+    "externals": Kind.EXTERNAL,
+    "freezes": Kind.FREEZE,
+}
+
+
+class Candidate(Execution):
+    """One execution's relations. A speculation shares the initial values of its `final` one.
+
+    With `droppable`, each value written is a variable, and `statements` ties it to the program.
+    """
+
+    def __init__(
+        self,
+        shape: Shape,
+        bounds: Bounds,
+        droppable: bool,
+        final: "Candidate | None" = None,
+        suffix: str = "",
+    ) -> None:
+        super().__init__()
+        self.shape = shape
+        self.final = final
+        self.droppable = droppable
+        self.suffix = suffix
+        self.values: Values = Values(shape, suffix, final.values if final else None)
+        self._tagged: dict[str, Expr] = {}
+        self._seen = Relation(f"W{suffix}", 2)
+        bounds.bound(self._seen, *shape.W)
+
+    def supply(self, name: str, arity: int) -> Expr:
+        shape, truth = self.shape, self.values.truth
+        match name:
+            case "A":
+                return self.executed(shape.actions)
+            case _ if name in _KINDS:
+                return self.executed(shape.of_kind(_KINDS[name]))
+            case "initial_writes":
+                return self.executed(action for action in shape.actions if action.thread is None)
+            case "final_writes":
+                return self.last_writes
+            case "releases":
+                return self.executed(shape.of_kind(Kind.UNLOCK), lambda unlock: unlock.releases)
+            case "updates":
+                return self.executed(action for action in shape.actions if action.updates)
+            case "W":
+                return self._seen
+            case "l":
+                return self.located(shape.of_kind(Kind.READ, Kind.WRITE))
+            case "m":
+                return self.located(shape.of_kind(Kind.LOCK, Kind.UNLOCK))
+            case "po" | "to" | "same_thread":
+                return constant(getattr(shape, name), 2).restrict(self.A, self.A)
+            case "text_order":
+                return constant(shape.po + shape.to, 2)
+            case "same_location":
+                return self.l @ self.l.inverse
+            case "same_monitor":
+                return self.m @ self.m.inverse
+            case "finds_object" | "finds_reference":
+                return references.found(self, name == "finds_object").restrict(self.A, self.A)
+            case "frozen_reads":
+                return self.located(shape.of_kind(Kind.FREEZE)) @ self.l.inverse.restrict(
+                    None, self.reads
+                )
+            case _:
+                pairs: Cells = {
+                    (source, action.index): truth(condition)
+                    for action in shape.actions
+                    for source, condition in (
+                        action.pairs if name == "rmw" else action.depends.get(name, {})
+                    ).items()
+                }
+                return table(2, pairs).restrict(self.A, self.A)
+
+    def tagged(self, tag: str) -> Expr:
+        if tag not in self._tagged:
+            actions = (action for action in self.shape.actions if tag in action.tags)
+            self._tagged[tag] = named(tag, self.executed(actions, lambda action: action.tags[tag]))
+        return self._tagged[tag]
+
+    def fences_ordering(self, earlier: str, later: str) -> Expr:
+        fences = (action for action in self.shape.actions if (earlier, later) in action.orders)
+        return named(f"{earlier}_{later}_fences", self.executed(fences))
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        guarded = self.shape.guarded
+        return frozenset(features_used(guarded)).union(["join"] * any(guarded.joins.values()))
+
+    @cached_property
+    def threads(self) -> tuple[Expr, ...]:
+        threads = self.shape.threads.items()
+        return tuple(named(name, self.executed(actions)) for name, actions in threads)
+
+    @cached_property
+    def V(self) -> IntFunction:
+        return IntFunction("V", {action.index: value for action, value in self.written.items()})
+
+    @cached_property
+    def written(self) -> dict[Action, IntExpr]:
+        actions = self.shape.of_kind(Kind.WRITE, Kind.EXTERNAL)
+        return {action: self._written(action) for action in actions}
+
+    def runs(self, action: Action) -> Formula:
+        return self.values.truth(action.guard)
+
+    def stops(self, *kinds: StopKind) -> Formula:
+        """Whether some thread stops short in one of these ways, or in any way."""
+        stops = self.shape.guarded.stops
+        return any_of(self.reaches(stop) for stop in stops if stop.kind in (kinds or StopKind))
+
+    def reaches(self, stop: Stop) -> Formula:
+        return self.values.truth(stop.guard)
+
+    def executed(
+        self, actions: Iterable[Action], also: Callable[[Action], Expression] | None = None
+    ) -> Expr:
+        cells: Cells = {
+            (action.index,): self._runs_with(action, also(action)) if also else self.runs(action)
+            for action in actions
+        }
+        return table(1, cells)
+
+    def located(self, actions: Iterable[Action]) -> Expr:
+        shape = self.shape
+        cells: Cells = {
+            (action.index, shape.atom_of[at]): self._runs_with(action, action.places[at])
+            for action, at in shape.places(actions)
+        }
+        return table(2, cells)
+
+    def structure(self) -> Iterator[Formula]:
+        """A read sees one write to its location, and gets its value. These are never dropped."""
+        W, values = self.W, self.values
+        yield W.within(self.same_location)
+        yield forall(self.reads, lambda r: one(W[r]))
+        for read, writes in self.shape.analysis.may_see.items():
+            value = values.number(read.value)
+            for write in writes:
+                yield W.holds(read.index, write.index).implies(value.equals(self.written[write]))
+        for action in self.shape.actions:
+            if action.kind not in (Kind.FENCE, Kind.EXTERNAL):
+                somewhere = any_of(values.truth(here) for here in action.places.values())
+                if somewhere is not TRUE:
+                    yield self.runs(action).implies(somewhere)
+        yield from references.within_domains(self)
+        yield from self._whole_volatile_longs()
+
+    def statements(self) -> Iterator[tuple[Action, Formula]]:
+        """For each write whose value is a variable of this execution, what the program says."""
+        for write in self.shape.of_kind(Kind.WRITE):
+            if self.droppable and (write.thread or not self.final):
+                says = self.written[write].equals(self.values.number(write.value))
+                yield write, self.runs(write).implies(says)
+
+    def _runs_with(self, action: Action, condition: Expression) -> Formula:
+        runs, holds = self.runs(action), self.values.truth(condition)
+        return runs if holds is TRUE else runs & holds
+
+    def _written(self, action: Action) -> IntExpr:
+        if action.kind is Kind.EXTERNAL:
+            return self._printed(action)
+        if self.final and action.thread is None:
+            return self.final.written[action]
+        if not self.droppable:
+            return self.values.number(action.value)
+        values = self.shape.narrowed(hull(map(range_of_location, action.places)))
+        return IntVariable(f"V{self.suffix}[a{action.index}]", *values)
+
+    def _printed(self, external: Action) -> IntExpr:
+        """All the values that it prints, side by side in one integer."""
+        packed = integer(0)
+        for part in external.parts:
+            if isinstance(part, Shown):
+                shifted = arithmetic("*", packed, integer(1 << part.type.bits), None)
+                bits = wrap(self.values.number(part.value), part.type.bits, False)
+                packed = arithmetic("|", shifted, bits, None)
+        return packed
+
+    @cached_property
+    def last_writes(self) -> Expr:
+        """One write for each location whose final value the test looks at, with that value."""
+        shape = self.shape
+        finals = {term.location: term for term in shape.guarded.final_values}
+        writes = [pair for pair in shape.places(shape.of_kind(Kind.WRITE)) if pair[1] in finals]
+        chosen = subset_of("final_writes", self.writes & self.l @ self._atoms(finals))
+        self.plumbing += (one(chosen & self.l @ self._atoms([at])) for at in finals)
+        for write, at in writes:
+            last = chosen.holds(write.index) & self.values.truth(write.places[at])
+            value = self.values.number(finals[at])
+            self.plumbing.append(last.implies(value.equals(self.written[write])))
+        return chosen
+
+    def _atoms(self, locations: Iterable[Location]) -> Expr:
+        return constant([(self.shape.atom_of[at],) for at in locations], 1)
+
+    def _whole_volatile_longs(self) -> Iterator[Formula]:
+        """When a switch makes a torn `long` volatile, both halves come from one write."""
+        may_see = self.shape.analysis.may_see
+        for high, writes in may_see.items():
+            if "volatile" in high.tags and any(at.low_half for at in high.places):
+                whole = self.values.truth(high.tags["volatile"])
+                for write in writes:
+                    low_too = self.W.holds(high.index - 1, write.index - 1)
+                    yield (whole & self.W.holds(high.index, write.index)).implies(low_too)

@@ -1,0 +1,58 @@
+"""Refusing a test that uses what its model does not define."""
+
+from memsat.models.library import all_models
+from memsat.models.model import Model
+from memsat.program import FULL_FENCE, SourceError
+from memsat.program.guarded import Action, Guarded, Kind
+from memsat.program.terms import ZERO
+
+_WORDS = {
+    "volatile": "volatile accesses",
+    "monitor": "monitors",
+    "fence": "fences",
+    "update": "atomic updates",
+    "final": "final fields",
+    "varhandle": "VarHandle access modes",
+}
+_SUGGESTED_FIRST = ("jam21", "jmm", "tso", "sc")
+
+
+def features_of(action: Action) -> list[str]:
+    features = sorted(action.tags, key=lambda tag: tag != "varhandle")
+    if action.kind in (Kind.LOCK, Kind.UNLOCK):
+        features.append("monitor")
+    elif action.kind is Kind.FREEZE:
+        features.append("final")
+    elif action.kind is Kind.FENCE:
+        kinds = [] if action.tags else [f"fence:{a}-{b}" for a, b in sorted(action.orders)]
+        kinds += ["fence:partial"] if kinds and action.orders != FULL_FENCE else []
+        features = ["fence", *kinds, *features]
+    elif action.updates or action.pairs:
+        features.append("update")
+    return features
+
+
+def features_used(guarded: Guarded) -> dict[str, Action]:
+    """Each feature, with the first action that has it."""
+    first_use: dict[str, Action] = {}
+    for action in guarded.actions:
+        if action.guard is not ZERO:
+            for feature in features_of(action):
+                first_use.setdefault(feature, action)
+    return first_use
+
+
+def refuse_undefined(guarded: Guarded, model: Model) -> None:
+    first_use = features_used(guarded)
+    for feature, action in first_use.items():
+        if not model.gives_meaning_to(feature):
+            able = [m.name for m in all_models() if all(map(m.gives_meaning_to, first_use))]
+            preferred = (guarded.program.default_model, *_SUGGESTED_FIRST)
+            names = list(dict.fromkeys(name for name in preferred if name in able))
+            what = _WORDS.get(feature.partition(":")[0], f"`{feature}`")
+            what = f"such {what}" if ":" in feature else what
+            raise SourceError(
+                f"the model `{model.name}` does not define {what}",
+                action.span,
+                "use a model that does: " + ", ".join(f"--model {name}" for name in names[:3]),
+            )

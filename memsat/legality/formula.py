@@ -1,0 +1,170 @@
+"""F(P, M) on one incremental solver, with as many speculations as a question needs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from memsat.bounds import Shape
+from memsat.legality.candidate import Candidate
+from memsat.legality.members import Part, Parts
+from memsat.legality.speculation import Speculation
+from memsat.legality.theory import Theory, formula_of
+from memsat.models.model import Axiom
+from memsat.program import SourceError, Span
+from memsat.program.analysis import Assumptions, Origin, analyse
+from memsat.program.guarded import Guarded
+from memsat.relational import TRUE, BoolVariable, Bounds, Formula, Node, Problem, no
+
+
+@dataclass(frozen=True, slots=True)
+class Solving:
+    solver: str = "glucose"
+    deadline: float | None = None
+    max_clauses: int | None = None
+    speculations: int | None = None
+
+
+class Legality:
+    """The legal executions of a program, prefixes included.
+
+    When `labelled`, the bounds come from the program alone, and each axiom, initial value and
+    write holds only while its `Part` is among the labels of a question. `narrow` is for
+    questions about whether an execution exists; see `Shape`.
+    """
+
+    def __init__(
+        self,
+        guarded: Guarded,
+        theory: Theory,
+        solving: Solving,
+        labelled: bool = False,
+        narrow: bool = False,
+    ) -> None:
+        self.theory = theory
+        self.labelled = labelled
+        self.most_speculations = solving.speculations
+        self.too_shallow = False  # the limit on speculations has decided an answer
+        assumptions = Assumptions(Origin.ANYWHERE) if labelled else theory.assumptions
+        narrow = narrow and theory.promises.opaque_values
+        self.shape = Shape(guarded, analyse(guarded, assumptions), narrow)
+        self.bounds = Bounds(self.shape.universe)
+        self.problem = Problem(self.bounds, solving.solver, solving.deadline, solving.max_clauses)
+        self.parts = Parts(guarded.program)
+        self.required: list[tuple[Part | None, Formula]] = []
+        self.speculations: list[Speculation] = []
+        self.final = Candidate(self.shape, self.bounds, labelled)
+        self._constrain(self.final)
+        self.flags = {flag.name: formula_of(flag, self.final) for flag in theory.flags}
+        self.coherence = theory.model.coherence(self.final)
+        self._tie_final_values()
+        self._plumb(self.final)
+        if labelled:
+            for rule in theory.rules:
+                self.part_of(rule)
+
+    def require(self, formula: Formula, part: Part | None = None) -> None:
+        if formula is not TRUE:
+            self.required.append((part, formula))
+            self.problem.require(formula, part)
+
+    def part_of(self, axiom: Axiom) -> Part:
+        span = Span(axiom.file, axiom.line) if axiom.file and axiom.line else None
+        part = Part(axiom.name, "axiom", axiom.sentence, span)
+        return self.parts.all.setdefault(axiom.name, part)
+
+    def satisfiable(
+        self, assuming: Sequence[Formula] = (), labels: Sequence[Part] = (), story: bool = True
+    ) -> bool:
+        """Whether a legal execution meets `assuming`. Then `problem` holds it, or else a core.
+
+        Without `story`, the execution may come with no speculations to show.
+        """
+        return any(self.problem.solve(labels, way) for way in self._ways(assuming, labels, story))
+
+    def distinct(
+        self, projection: Sequence[Node], assuming: Sequence[Formula] = ()
+    ) -> Iterator[tuple[Any, ...]]:
+        """Each value of `projection` in such executions. They are ruled out for good."""
+        for way in self._ways(assuming, (), story=False):
+            yield from self.problem.distinct(projection, assuming=way)
+
+    def deepen(self, depth: int) -> None:
+        """Add speculations until there are `depth`."""
+        while len(self.speculations) < depth:
+            previous = self.speculations[-1] if self.speculations else None
+            speculation = Speculation(self.final, self.bounds, previous)
+            self.speculations.append(speculation)
+            self._constrain(speculation.execution)
+            for formula in speculation.structure():
+                self.require(formula)
+            for rule in self.theory.rules:
+                formula = (~speculation.idle).implies(formula_of(rule, speculation.step))
+                self.require(formula, self.part_of(rule) if self.labelled else None)
+            self._plumb(speculation.execution)
+
+    @property
+    def complete_depth(self) -> int:
+        """Each step but the last commits a read or a write."""
+        return 1 + sum(a.is_access and a.thread is not None for a in self.shape.actions)
+
+    @cached_property
+    def _evident(self) -> Formula | None:
+        evident = self.theory.evidently_legal(self.final)
+        if evident is None or self.labelled or self.most_speculations:
+            return None
+        chosen = BoolVariable("evidently_legal")
+        self.require(chosen.implies(evident))
+        return chosen
+
+    def _ways(
+        self, assuming: Sequence[Formula], labels: Sequence[Part], story: bool
+    ) -> Iterator[Sequence[Formula]]:
+        """Assumptions under which every solution is legal, until no other solution is left."""
+        if not self.theory.rules:
+            yield assuming
+            return
+        if not story and self._evident is not None:
+            yield [*assuming, self._evident]
+        while True:
+            depth = len(self.speculations)
+            if depth:
+                yield [*assuming, self.speculations[-1].finishes]
+            if depth == self.most_speculations:
+                self.too_shallow |= self.problem.solve(labels, assuming)
+                self.problem.solve(labels, [*assuming, self.speculations[-1].finishes])
+                return
+            if not self.problem.solve(labels, assuming):
+                return
+            deeper = max(depth + 1, depth * 3 // 2)
+            self.deepen(min(deeper, self.complete_depth, self.most_speculations or deeper))
+
+    def _constrain(self, e: Candidate) -> None:
+        for formula in e.structure():
+            self.require(formula)
+        for write, formula in e.statements():
+            self.require(formula, self.parts.of_write(write))
+        shortcut = None if self.labelled else self.theory.shortcut(e)
+        if shortcut is not None:
+            self.require(shortcut)
+            return
+        for axiom in self.theory.axioms:
+            self.require(formula_of(axiom, e), self.part_of(axiom) if self.labelled else None)
+
+    def _tie_final_values(self) -> None:
+        guarded, e = self.shape.guarded, self.final
+        if not guarded.final_values:
+            return
+        if self.coherence is not None:
+            self.require(no(e.last_writes @ self.coherence))
+        elif not e.uses("final_writes"):
+            raise SourceError(
+                f"the model `{self.theory.model.name}` does not order writes, so it does not "
+                f"define the final value of `{guarded.final_values[0].location.name}`",
+                guarded.program.span,
+                "ask about registers only, or use a model such as --model tso",
+            )
+
+    def _plumb(self, e: Candidate) -> None:
+        for formula in e.plumbing:
+            self.require(formula)

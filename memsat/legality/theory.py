@@ -1,0 +1,77 @@
+"""A model as one query uses it: less some axioms, and with the shortcuts that are still sound."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from difflib import get_close_matches
+from typing import Any
+
+from memsat.models.errors import ModelError
+from memsat.models.execution import Execution
+from memsat.models.model import Axiom, Model, Promises, Role, Values
+from memsat.program import SourceError
+from memsat.program.analysis import Assumptions, Origin
+from memsat.relational import Formula
+
+_ORIGINS = {
+    Values.THIN_AIR: Origin.THIN_AIR,
+    Values.JUSTIFIED: Origin.SPECULATION,
+    Values.ACYCLIC: Origin.EARLIER,
+}
+
+
+class Theory:
+    """A subclass of a model, or a model less an axiom, keeps none of the model's promises."""
+
+    def __init__(self, model: Model, without: Collection[str] = ()) -> None:
+        self.model = model
+        every = list(model.axioms())
+        names = [axiom.name for axiom in every]
+        for name in without:
+            if name not in names:
+                nearest = get_close_matches(name, names, n=1)
+                raise SourceError(
+                    f"the model `{model.name}` has no axiom `{name}`",
+                    hint=f"the closest is `{nearest[0]}`"
+                    if nearest
+                    else f"it has: {', '.join(names) or 'none'}",
+                )
+        kept = [axiom for axiom in every if axiom.name not in without]
+        self.axioms, self.rules, self.flags = ([a for a in kept if a.role is role] for role in Role)
+        self.intact = "promises" in vars(type(model)) and not without
+        self.promises = model.promises if self.intact else Promises()
+
+    def well_formed(self) -> "Theory":
+        """The theory without its rules. It allows more, and needs no speculation."""
+        if not self.rules:
+            return self
+        weaker = Theory(self.model)
+        weaker.axioms, weaker.rules = self.axioms, []
+        weaker.promises = replace(
+            self.promises, values=Values.THIN_AIR, removable_reads=self.intact
+        )
+        return weaker
+
+    @property
+    def assumptions(self) -> Assumptions:
+        promises = self.promises
+        origin = _ORIGINS[promises.values]
+        return Assumptions(origin, promises.program_order, promises.ordered_volatiles)
+
+    def shortcut(self, e: Execution) -> Formula | None:
+        return self.model.shortcut(e) if self.intact else None
+
+    def evidently_legal(self, e: Execution) -> Formula | None:
+        return self.model.evidently_legal(e) if self.intact else None
+
+
+def formula_of(axiom: Axiom, subject: Any) -> Formula:
+    """The axiom's formula for an execution, or the rule's for a step."""
+    formula = axiom.formula(subject)
+    if not isinstance(formula, Formula):
+        raise ModelError(
+            f"the axiom `{axiom.name}` does not return a formula",
+            axiom.file,
+            axiom.line,
+            hint="return a statement about relations, such as `acyclic(r)` or `no(r)`",
+        )
+    return formula

@@ -1,0 +1,64 @@
+"""An execution as plain data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from memsat.program import Value
+
+Outcome = Mapping[str, Value]
+
+
+@dataclass(frozen=True, slots=True)
+class Place:
+    """A piece of source, with its text on one line."""
+
+    file: str
+    line: int
+    text: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Event:
+    """One action of an execution. An initial write has no thread.
+
+    `kind` is read, write, fence, lock, unlock, freeze or external. `value` is what was read,
+    written or printed, and `sees` is the id of the write that a read sees.
+    """
+
+    id: int
+    thread: str | None
+    kind: str
+    location: str | None = None
+    value: Value = None
+    tags: tuple[str, ...] = ()
+    sees: int | None = None
+    place: Place | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Ending:
+    """Why a thread stopped short: `kind` is assertion, exception, bound or waiting."""
+
+    thread: str
+    kind: str
+    detail: str
+    place: Place
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Witness:
+    """An execution. Each thread's events are in program order.
+
+    `edges` holds pairs of ids under po, rf, co, fr, sw and rmw, as far as the model has them;
+    po and co hold neighbours only. Under the Java models, `speculations` are the executions
+    that justify this one, and in each of those `commits` names the events that it commits.
+    """
+
+    threads: tuple[str, ...]
+    events: tuple[Event, ...]
+    edges: Mapping[str, tuple[tuple[int, int], ...]]
+    outcome: Outcome = field(default_factory=dict)
+    endings: tuple[Ending, ...] = ()
+    speculations: tuple["Witness", ...] = ()
+    committed_before: tuple[int, ...] = ()
+    commits: tuple[int, ...] = ()

@@ -1,0 +1,17 @@
+from memsat.models.execution import Execution
+from memsat.models.model import Model, Promises, axiom
+from memsat.relational import Formula, acyclic
+
+WEAK = Promises(program_order=True, removable_reads=True, opaque_values=True)
+
+
+class Coherence(Model):
+    """Cache coherence: each location on its own is sequentially consistent."""
+
+    name = "coherence"
+    promises = WEAK
+
+    @axiom
+    def sc_per_location(self, e: Execution) -> Formula:
+        """All threads agree on one history for each variable."""
+        return acyclic(((e.po | e.to) & e.same_location) | e.rf | e.co | e.fr)

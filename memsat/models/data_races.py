@@ -1,0 +1,31 @@
+"""Data races as the Java Language Specification defines them (17.4.5)."""
+
+from memsat.models.execution import Execution
+from memsat.models.hb import hb, so
+from memsat.models.locking import locks_properly
+from memsat.models.model import Model, axiom
+from memsat.models.sc import STRONG
+from memsat.relational import Expr, Formula, acyclic, no, product
+
+
+class Interleavings(Model):
+    """The sequentially consistent executions, each with its synchronisation order."""
+
+    defines = frozenset({"volatile", "monitor", "update", "final", "fence"})
+    promises = STRONG
+
+    @axiom
+    def interleaving(self, e: Execution) -> Formula:
+        """One order of all actions explains every read, and the synchronisation order."""
+        return (
+            acyclic(e.po | e.to | e.rf | e.co | e.fr | so(e))
+            & locks_properly(e, so(e))
+            & no(e.rmw & (e.fre @ e.coe))
+        )
+
+
+def racing(e: Execution) -> Expr:
+    """The conflicting accesses, not volatile, that happens-before does not order."""
+    plain = e.accesses - e.volatile - e.initial_writes
+    conflicting = e.same_location.restrict(plain, plain) - product(e.reads, e.reads)
+    return conflicting - e.same_thread - hb(e) - hb(e).inverse

@@ -1,0 +1,278 @@
+"""The effect of each straight-line instruction on a symbolic state, and the actions it makes."""
+
+from collections.abc import Mapping
+
+from memsat.program import dependencies
+from memsat.program.dependencies import CLEAN, Taint
+from memsat.program.errors import Span
+from memsat.program.expressions import Expression, FinalRegister, FinalValue, Leaf, Register
+from memsat.program.flow import RESERVATION
+from memsat.program.guarded import Action, Kind, Stop, StopKind
+from memsat.program.instructions import (
+    NO_TAGS,
+    Address,
+    Assign,
+    Choose,
+    External,
+    Fence,
+    Freeze,
+    Lock,
+    Read,
+    Shown,
+    Tags,
+    Unlock,
+    Update,
+    Write,
+    WriteConditional,
+)
+from memsat.program.limits import Limits
+from memsat.program.locations import Field, Location
+from memsat.program.paths import Paths, hold_count
+from memsat.program.terms import NEVER, ONE, ZERO, Guard, Guards, Terms
+
+Straight = (
+    Assign
+    | Choose
+    | Read
+    | Write
+    | WriteConditional
+    | Update
+    | Fence
+    | Lock
+    | Unlock
+    | Freeze
+    | External
+)
+
+
+class Emitter:
+    """Collects the actions, stops and symbols of all threads, one thread after the other."""
+
+    def __init__(
+        self, locations: list[Location], limits: Limits, stalling: bool, optional_volatile: bool
+    ) -> None:
+        self.terms = Terms()
+        self.guards = Guards(self.terms)
+        self.limits = limits
+        self.stalling = stalling
+        self.optional_volatile = optional_volatile
+        self.thread = ""
+        self.actions = [
+            Action(i, None, Kind.WRITE, at.span, places={at: ONE}, value=self._number(at.initial))
+            for i, at in enumerate(locations)
+        ]
+        self.stops: list[Stop] = []
+        self.choices: list[Register] = []
+        self.stalls: list[Register] = []
+        self.switches: dict[Span | Field, Register] = {}
+        self.final_registers: dict[str, Mapping[str, Expression]] = {}
+        self.nests_locks = False
+        self._final_values: dict[Location, FinalValue] = {}
+        self._reserving: list[Action] = []
+
+    def value(self, expression: Expression, registers: Mapping[str, Expression]) -> Expression:
+        def lookup(leaf: Leaf) -> Expression:
+            if isinstance(leaf, FinalValue):
+                return self._final_values.setdefault(leaf.location, leaf)
+            known = self.final_registers[leaf.thread] if type(leaf) is FinalRegister else registers
+            return known.get(leaf.name, ZERO)
+
+        return self.terms.substitute(expression, lookup)
+
+    def holds(self, condition: Expression, paths: Paths) -> Guard:
+        return self.guards.when(self.value(condition, paths.registers))
+
+    def taint(self, expression: Expression, paths: Paths) -> Taint:
+        return dependencies.taint_of(
+            expression, paths.taints, lambda test: self.holds(test, paths), self.guards
+        )
+
+    def stop(
+        self,
+        guard: Guard,
+        kind: StopKind,
+        span: Span,
+        detail: str,
+        idle: tuple[Expression, ...] = (),
+    ) -> None:
+        self.stops.append(Stop(self.thread, kind, self.guards.term(guard), span, detail, idle))
+
+    def run(self, instruction: Straight, paths: Paths) -> None:
+        match instruction:
+            case Assign(_, target, value):
+                taint = self.taint(value, paths)
+                self._set(paths, target, self.value(value, paths.registers), taint)
+            case Choose(_, target):
+                self._set(paths, target, self._free_bit(self.choices, "choice"), CLEAN)
+            case Read(span, target, address, tags, reserves):
+                read = self._read(paths, span, target, address, tags)
+                if reserves:
+                    self._reserving.append(read)
+                    paths.registers[RESERVATION] = self._number(read.index + 1)
+            case Write(span, address, value, tags):
+                self._write(paths, paths.guard, span, address, value, tags)
+            case WriteConditional():
+                self._write_conditional(instruction, paths)
+            case Update():
+                self._update(instruction, paths)
+            case Fence(span, orders, tags, optional):
+                guard = paths.guard
+                if optional:
+                    guard = self.guards.both(guard, self.guards.when(self._switch(span)))
+                self._action(paths, guard, Kind.FENCE, span, None, tags).orders = orders
+            case Lock():
+                self._lock(instruction, paths)
+            case Unlock(span, address):
+                unlock = self._action(paths, paths.guard, Kind.UNLOCK, span, address)
+                unlock.releases = self._count_holds(paths, unlock, "-")
+            case Freeze(span, address):
+                self._action(paths, paths.guard, Kind.FREEZE, span, address)
+            case External(span, parts):
+                self._action(paths, paths.guard, Kind.EXTERNAL, span).parts = tuple(
+                    Shown(self.value(part.value, paths.registers), part.type)
+                    if isinstance(part, Shown)
+                    else part
+                    for part in parts
+                )
+
+    def _number(self, value: int) -> Expression:
+        return self.terms.constant(value)
+
+    def _set(self, paths: Paths, target: str, value: Expression, taint: Taint) -> None:
+        paths.registers[target] = value
+        paths.taints[target] = taint
+
+    def _free_bit(self, family: list[Register], name: str) -> Register:
+        family.append(Register(f"{name}{len(family)}"))
+        return family[-1]
+
+    def _switch(self, edit: Span | Field) -> Register:
+        return self.switches.setdefault(edit, Register(f"edit{len(self.switches)}"))
+
+    def _action(
+        self,
+        paths: Paths,
+        guard: Guard,
+        kind: Kind,
+        span: Span,
+        address: Address | None = None,
+        tags: Tags = NO_TAGS,
+        data: Taint = CLEAN,
+    ) -> Action:
+        index = len(self.actions)
+        if index >= self.limits.actions:
+            raise self.limits.exceeded("actions", "the unrolled test has too many actions", span)
+        action = Action(index, self.thread, kind, span, self.guards.term(guard), paths.earlier)
+        action.tags = dict.fromkeys(sorted(tags), ONE)
+        taints = {"ctrl": paths.control, "data": data}
+        if address:
+            action.key = self.value(address.key, paths.registers)
+            action.places = self._places(action.key, address)
+            taints["addr"] = self.taint(address.key, paths)
+            declared = next((at.field for at in action.places), None)
+            if self.optional_volatile and declared and action.is_access and not tags:
+                action.tags = {"volatile": self._switch(declared)}
+        action.depends = dependencies.relations(taints, self.guards)
+        self.actions.append(action)
+        paths.earlier |= 1 << index
+        return action
+
+    def _places(self, key: Expression, address: Address) -> dict[Location, Expression]:
+        places: dict[Location, Expression] = {}
+        for number, location in address.locations.items():
+            selected = self.terms.binary("==", key, self._number(number))
+            if selected is not ZERO:
+                other = places.get(location)
+                places[location] = self.terms.choose(other, ONE, selected) if other else selected
+        return places
+
+    def _read(self, paths: Paths, span: Span, target: str, address: Address, tags: Tags) -> Action:
+        read = self._action(paths, paths.guard, Kind.READ, span, address, tags)
+        read.value = Register(f"read{read.index}")
+        self._set(paths, target, read.value, dependencies.source(read.index))
+        return read
+
+    def _write(
+        self,
+        paths: Paths,
+        guard: Guard,
+        span: Span,
+        address: Address,
+        value: Expression,
+        tags: Tags,
+    ) -> Action:
+        data = self.taint(value, paths)
+        write = self._action(paths, guard, Kind.WRITE, span, address, tags, data)
+        write.value = self.value(value, paths.registers)
+        return write
+
+    def _update(self, update: Update, paths: Paths) -> None:
+        span, address = update.span, update.address
+        read = self._read(paths, span, update.target, address, update.read_tags)
+        succeeds = self.holds(update.condition or ONE, paths)
+        guard = self.guards.both(paths.guard, succeeds)
+        write = self._write(paths, guard, span, address, update.value, update.write_tags)
+        read.updates = write.updates = True
+        write.pairs = {read.index: ONE}
+        # The address is the one from before the read changed its target.
+        write.key, write.places = read.key, read.places
+        write.depends = {
+            **{name: on for name, on in write.depends.items() if not name.endswith("addr")},
+            **{name: on for name, on in read.depends.items() if name.endswith("addr")},
+        }
+        if update.condition:
+            tested = dependencies.picked(self.taint(update.condition, paths), self.guards)
+            control = dependencies.combine(paths.control, tested, self.guards)
+            write.depends |= dependencies.relations({"ctrl": control}, self.guards)
+        if update.failure_tags is not None:
+            read.tags = {
+                tag: self.terms.choose(
+                    self.guards.term(succeeds),
+                    self._number(int(tag in update.read_tags)),
+                    self._number(int(tag in update.failure_tags)),
+                )
+                for tag in sorted(update.read_tags | update.failure_tags)
+            }
+
+    def _write_conditional(self, store: WriteConditional, paths: Paths) -> None:
+        guards = self.guards
+        places = self._places(self.value(store.address.key, paths.registers), store.address)
+        reservation = paths.registers.pop(RESERVATION, ZERO)
+        pairs = {}
+        for read in self._reserving:
+            latest = guards.when(self.terms.binary("==", reservation, self._number(read.index + 1)))
+            same_place = guards.any(
+                guards.both(guards.when(here), guards.when(read.places[location]))
+                for location, here in places.items()
+                if location in read.places
+            )
+            if paths.earlier >> read.index & 1 and guards.both(latest, same_place) != NEVER:
+                pairs[read.index] = guards.both(latest, same_place)
+        lucky = guards.when(self._free_bit(self.choices, "choice"))
+        succeeds = guards.both(guards.any(pairs.values()), lucky)
+        guard = guards.both(paths.guard, succeeds)
+        write = self._write(paths, guard, store.span, store.address, store.value, store.tags)
+        write.pairs = {index: guards.term(paired) for index, paired in pairs.items()}
+        self._set(paths, store.target, guards.term(succeeds), dependencies.source(write.index))
+
+    def _lock(self, lock: Lock, paths: Paths) -> None:
+        if self.stalling:
+            stalls = self.guards.when(self._free_bit(self.stalls, "stall"))
+            waits = self.guards.both(paths.guard, stalls)
+            self.stop(waits, StopKind.WAITING, lock.span, "has not entered the monitor")
+            paths.guard = self.guards.both(paths.guard, self.guards.negate(stalls))
+        held = set(paths.held)
+        action = self._action(paths, paths.guard, Kind.LOCK, lock.span, lock.address)
+        self.nests_locks |= bool(held) and len(held | set(map(hold_count, action.places))) > 1
+        self._count_holds(paths, action, "+")
+
+    def _count_holds(self, paths: Paths, action: Action, operator: str) -> Expression:
+        """Count a lock or an unlock, and say whether that leaves its monitor free."""
+        free: Expression = ZERO
+        for monitor, here in action.places.items():
+            name = hold_count(monitor)
+            step = ONE if len(action.places) == 1 else here
+            count = self.terms.binary(operator, paths.registers.get(name, ZERO), step)
+            paths.registers[name] = count
+            free = self.terms.choose(step, self.terms.binary("==", count, ZERO), free)
+        return free

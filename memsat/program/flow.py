@@ -1,0 +1,132 @@
+"""Facts about a thread's control-flow graph: its loops, and its live registers."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+
+from memsat.program.expressions import Expression, Register, leaves
+from memsat.program.instructions import (
+    Assert,
+    Assign,
+    Branch,
+    Choose,
+    Cutoff,
+    External,
+    Freeze,
+    Instruction,
+    Jump,
+    Lock,
+    Read,
+    Refuse,
+    Shown,
+    Throw,
+    Unlock,
+    Update,
+    Write,
+    WriteConditional,
+)
+
+Code = Sequence[Instruction]
+
+RESERVATION = "<reservation>"  # the register that holds a thread's latest load-exclusive
+
+
+@dataclass(frozen=True, slots=True)
+class Loop:
+    """`last` is its backward jump. `exits` maps each branch that can leave it to the way out."""
+
+    last: int
+    exits: dict[int, int]
+
+
+def successors(code: Code, pc: int) -> tuple[int, ...]:
+    match code[pc]:
+        case Jump(_, target):
+            return (target,)
+        case Branch(_, _, target):
+            return target, pc + 1
+        case Throw() | Cutoff() | Refuse():
+            return ()
+        case _:
+            return (pc + 1,)
+
+
+def find_loop(code: Code, marker: int) -> Loop:
+    """The loop of the `Iterate` at `marker`. An exception is not a way out."""
+    backward = (
+        (target, pc)
+        for pc in range(marker, len(code))
+        for target in successors(code, pc)
+        if target <= marker
+    )
+    first, last = next(backward, (marker, marker))
+    edges = {pc: successors(code, pc) for pc in range(first, last + 1)}
+    stays = _reaching({last}, edges)
+    beyond = {target for targets in edges.values() for target in targets if target not in edges}
+    leaving = _reaching(beyond, edges) - stays
+    exits = {pc: target for pc in stays for target in edges[pc] if target in leaving}
+    return Loop(last, exits)
+
+
+def _reaching(goals: set[int], edges: dict[int, tuple[int, ...]]) -> set[int]:
+    reached = set(goals)
+    size = -1
+    while size != len(reached):
+        size = len(reached)
+        for pc in reversed(edges):
+            if not reached.isdisjoint(edges[pc]):
+                reached.add(pc)
+    return reached
+
+
+def live_registers(code: Code, observed: Collection[str]) -> list[frozenset[str]]:
+    """For each position, the registers whose value there can still matter."""
+    live = [frozenset[str]()] * len(code) + [frozenset(observed)]
+    uses = [frozenset(_used(instruction)) for instruction in code]
+    changed = True
+    while changed:
+        changed = False
+        for pc in reversed(range(len(code))):
+            after = [live[target] for target in successors(code, pc) or (len(code),)]
+            before = after[0].union(*after[1:]).difference(_defined(code[pc])) | uses[pc]
+            if before != live[pc]:
+                live[pc], changed = before, True
+    return live
+
+
+def registers_of(expressions: Iterable[Expression]) -> list[str]:
+    found = (leaf for expression in expressions for leaf in leaves(expression))
+    return [leaf.name for leaf in found if isinstance(leaf, Register)]
+
+
+def expressions_of(instruction: Instruction) -> list[Expression]:
+    match instruction:
+        case Assign(value=value) | Assert(condition=value) | Branch(condition=value):
+            return [value]
+        case Read() | Lock() | Unlock() | Freeze():
+            return [instruction.address.key]
+        case Write() | WriteConditional():
+            return [instruction.address.key, instruction.value]
+        case Update(_, _, address, value, condition):
+            return [address.key, value, condition or value]
+        case External(_, parts):
+            return [part.value for part in parts if isinstance(part, Shown)]
+        case _:
+            return []
+
+
+def _used(instruction: Instruction) -> list[str]:
+    names = registers_of(expressions_of(instruction))
+    if isinstance(instruction, Update):
+        others = [name for name in names if name != instruction.target]
+        return others + registers_of([instruction.address.key])
+    return [*names, RESERVATION] if isinstance(instruction, WriteConditional) else names
+
+
+def _defined(instruction: Instruction) -> tuple[str, ...]:
+    match instruction:
+        case Read(target=target, reserves=True) | WriteConditional(target=target):
+            return target, RESERVATION
+        case Assign() | Choose() | Read() | Update():
+            return (instruction.target,)
+        case _:
+            return ()

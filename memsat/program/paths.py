@@ -1,0 +1,73 @@
+"""The symbolic state of a thread on a set of paths, and how two such sets join."""
+
+from dataclasses import dataclass, field
+
+from memsat.program import dependencies
+from memsat.program.dependencies import CLEAN, Taint
+from memsat.program.expressions import Expression
+from memsat.program.flow import Loop
+from memsat.program.locations import Location
+from memsat.program.terms import ZERO, Guard, Guards, Terms
+
+_HOLDS = "<holds> "
+
+
+def hold_count(monitor: Location) -> str:
+    """The register that says how often the thread has entered `monitor`."""
+    return _HOLDS + monitor.name
+
+
+@dataclass(slots=True, eq=False)
+class Trip:
+    """One iteration of a loop, shared by all paths that are in it."""
+
+    loop: Loop
+    registers: dict[str, Expression]  # the live ones, as they were when it began
+    holds_monitor: bool
+    first_action: int
+    first_visit: int
+    count: int = 1
+    idle: tuple[Expression, ...] = ()  # whether earlier iterations changed nothing
+    decisions: set[object] = field(default_factory=set)  # the loop's constant exit tests so far
+    counts_down: bool = False  # an exit test was constant in this one, on new values
+    may_leave: bool = False  # an exit test of some iteration was not constant
+
+
+@dataclass(slots=True, eq=False)
+class Paths:
+    guard: Guard
+    registers: dict[str, Expression] = field(default_factory=dict)
+    taints: dict[str, Taint] = field(default_factory=dict)
+    control: Taint = field(default_factory=dict)
+    earlier: int = 0
+    trips: dict[int, Trip] = field(default_factory=dict)  # by the position of the `Iterate`
+
+    @property
+    def held(self) -> list[str]:
+        """The hold counts that may not be 0."""
+        registers = self.registers.items()
+        return [name for name, count in registers if count is not ZERO and name.startswith(_HOLDS)]
+
+    def fork(self, guard: Guard) -> "Paths":
+        registers, taints = dict(self.registers), dict(self.taints)
+        return Paths(guard, registers, taints, self.control, self.earlier, dict(self.trips))
+
+    def absorb(self, other: "Paths", terms: Terms, guards: Guards) -> None:
+        """Add paths that exclude these."""
+        test = guards.term(other.guard)
+        for name in {**self.registers, **other.registers}:
+            mine, theirs = self.registers.get(name, ZERO), other.registers.get(name, ZERO)
+            if mine is not theirs:
+                self.registers[name] = terms.choose(test, theirs, mine)
+        for name in {**self.taints, **other.taints}:
+            taints = other.taints.get(name, CLEAN), self.taints.get(name, CLEAN)
+            self.taints[name] = dependencies.choose(other.guard, *taints, guards)
+        self.control = dependencies.choose(other.guard, other.control, self.control, guards)
+        self.earlier |= other.earlier
+        self.guard = guards.either(self.guard, other.guard)
+
+    def keep(self, names: frozenset[str]) -> None:
+        """Forget all registers but these and the hold counts, so that joins do not pay for them."""
+        names = names.union(self.held)
+        self.registers = {name: v for name, v in self.registers.items() if name in names}
+        self.taints = {name: taint for name, taint in self.taints.items() if name in names}

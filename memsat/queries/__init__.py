@@ -1,0 +1,1 @@
+"""The questions that memsat answers, one file each. `memsat` itself exports them."""

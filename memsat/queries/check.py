@@ -1,0 +1,65 @@
+"""Is the outcome that a test asks about allowed?"""
+
+from typing import Any
+
+from memsat.legality.readback import read_witness
+from memsat.program import Grading, Proposition
+from memsat.queries.cutoffs import (
+    NOTHING_FINISHES,
+    all_cuts,
+    bounds_that_matter,
+    nothing_finishes,
+)
+from memsat.queries.explanation import Explanation
+from memsat.queries.loading import TestLike
+from memsat.queries.model_files import ModelLike
+from memsat.queries.options import Options
+from memsat.queries.question import EndlessResults, question_of
+from memsat.queries.results import CheckResult, Verdict
+from memsat.queries.run import Run, answer, settle
+from memsat.relational import SizeLimit, TimeLimit
+
+
+def check(
+    test: TestLike, model: ModelLike | None = None, options: Options | None = None, **changes: Any
+) -> CheckResult:
+    """`allowed` with a witness, or `forbidden` with a minimal core.
+
+    Keyword arguments change single options: `check("Test.java", "jmm", unroll=3)`.
+    Raises `SourceError` for a test or a model that cannot be answered for.
+    """
+    return answer(CheckResult, check_run, test, model, settle(options, changes))
+
+
+def check_run(run: Run) -> CheckResult:
+    asked = run.program.question
+    graded = isinstance(asked, Grading)
+
+    def result(verdict: Verdict, **fields: Any) -> CheckResult:
+        expected = Verdict.FORBIDDEN if graded else None
+        return run.result(CheckResult, verdict, expected=expected, **fields)
+
+    legality = run.legality(narrow=not graded)
+    if nothing_finishes(run, legality):
+        return result(Verdict.UNKNOWN, message=NOTHING_FINISHES, bounds=all_cuts(run, legality))
+    try:
+        if question_of(legality).find():
+            message = None
+            if not (graded or isinstance(asked, Proposition) or run.guarded.asserts):
+                message = "the test has no assert, so any execution that finishes is a witness"
+            return result(Verdict.ALLOWED, witness=read_witness(legality), message=message)
+        bounds = bounds_that_matter(run, legality, lambda weak: not question_of(weak).find())
+    except EndlessResults:
+        return result(Verdict.UNKNOWN, message="the test has endlessly many acceptable results")
+    if isinstance(asked, Grading) and asked.forbids_nothing:
+        return result(Verdict.FORBIDDEN, bounds=bounds, core=(), message="the test forbids nothing")
+    if not run.options.core:
+        return result(Verdict.FORBIDDEN, bounds=bounds)
+    try:
+        core = Explanation(run, narrow=not graded).members()
+    except (TimeLimit, SizeLimit) as limit:
+        run.timed_out = True
+        what = "the time limit" if isinstance(limit, TimeLimit) else "--max-clauses"
+        return result(Verdict.FORBIDDEN, bounds=bounds, message=f"no core was found within {what}")
+    message = None if core else "no execution runs every thread to its end"
+    return result(Verdict.FORBIDDEN, bounds=bounds, core=core, message=message)

@@ -1,0 +1,60 @@
+"""Fences and `volatile` modifiers as changes to a Java file's text."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+from memsat.frontend import Source, comments
+from memsat.program import Field, Span
+from memsat.queries.results import Edit
+
+_FENCE = "VarHandle.fullFence();"
+_IMPORT = "import java.lang.invoke.VarHandle;"
+_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
+
+
+def edit_for(switch: Span | Field, text: str) -> Edit:
+    if isinstance(switch, Field):
+        span = switch.span
+        return Edit(span.line, span.column, "volatile ", f"make `{switch.name}` volatile")
+    line = text.split("\n")[switch.line - 1]
+    indent, rest = line[: switch.column - 1], line[switch.column - 1 :].strip()
+    deeper = ("\t" if "\t" in indent else "    ") if rest.startswith("}") else ""
+    inserted = f"{_FENCE} " if indent.strip() else f"{deeper}{_FENCE}\n{indent}"
+    return Edit(switch.line, switch.column, inserted, f"insert `{_FENCE}` before `{rest}`")
+
+
+def imports_for(edits: Iterable[Edit], source: Source) -> tuple[Edit, ...]:
+    """The import that a fence needs, unless the file has it. It goes in front of all code."""
+    if not any(_FENCE in edit.inserted for edit in edits):
+        return ()
+    starts = [0, *(match.end() for match in re.finditer("\n", source.text))]
+    code = list(source.text)
+    for span, comment in comments(source):
+        start = starts[span.line - 1] + span.column - 1
+        code[start : start + len(comment)] = re.sub(r"[^\n]", " ", comment)
+    text = "".join(code)
+    if re.search(r"import\s+java\.lang\.invoke\.(VarHandle|\*)\s*;", text):
+        return ()
+    package = re.match(r"\s*package\s[^;]*;([ \t]*\n)?", text)
+    offset = package.end() if package else 0
+    line = text.count("\n", 0, offset)
+    return (Edit(line + 1, offset - starts[line] + 1, f"{_IMPORT}\n", f"add `{_IMPORT}`"),)
+
+
+def edited(text: str, edits: Iterable[Edit]) -> str:
+    """The text with the edits made. New lines end as the file's first does."""
+    lines: list[str] = _LINE.findall(text)
+    line_end = re.search(r"\r\n|\r|\n", text)
+    for edit in sorted(edits, reverse=True):
+        line, at = lines[edit.line - 1], edit.column - 1
+        inserted = edit.inserted.replace("\n", line_end.group() if line_end else "\n")
+        lines[edit.line - 1] = line[:at] + inserted + line[at:]
+    return "".join(lines)
+
+
+def unified_diff(source: Source, text: str) -> str:
+    before, after = (_LINE.findall(version) for version in (source.text, text))
+    lines = difflib.unified_diff(before, after, source.path, source.path)
+    unfinished = "\n\\ No newline at end of file\n"
+    return "".join(line if line.endswith("\n") else line + unfinished for line in lines)

@@ -1,0 +1,74 @@
+"""Minimal cores of a question that no execution answers."""
+
+from collections.abc import Callable, Sequence
+
+from memsat.legality.formula import Legality
+from memsat.legality.members import Part
+from memsat.models.model import Axiom
+from memsat.models.symbolic import symbolic_formula
+from memsat.queries.question import Question, question_of
+from memsat.queries.results import Member
+from memsat.queries.run import Run
+from memsat.relational import minimize, render
+
+_ORDER_SHOWN = ("program", "assertion", "axiom")
+
+
+class Explanation:
+    """The labelled formula of a run. Any set of its `parts` can be asked about."""
+
+    def __init__(
+        self, run: Run, ask: Callable[[Legality], Question] = question_of, narrow: bool = True
+    ) -> None:
+        self.legality = run.legality(labelled=True, narrow=narrow)
+        self.question = ask(self.legality)
+        self.parts = sorted(self.legality.parts.all.values(), key=_position)
+        theory = self.legality.theory
+        self._axioms = {axiom.name: axiom for axiom in (*theory.axioms, *theory.rules)}
+
+    def conflict(self, parts: Sequence[Part]) -> frozenset[Part] | None:
+        """Those of `parts` that suffice to rule the outcome out, or None when it is possible."""
+        return None if self.question.find(parts) else self.legality.problem.core()
+
+    def minimal_core(self, parts: Sequence[Part] | None = None) -> list[Part] | None:
+        """Dropping any one part of the result makes the outcome possible.
+
+        Statements are the first to go and axioms the last, so that the rules do the explaining.
+        """
+        parts = self.parts if parts is None else parts
+        conflict = self.conflict(parts)
+        if conflict is None:
+            return None
+        candidates = [part for part in parts if part in conflict]
+        candidates.sort(key=lambda part: (_ORDER_SHOWN.index(part.kind), "init:" in part.id))
+        return sorted(minimize(candidates, self.conflict), key=self.parts.index)
+
+    def member(self, part: Part) -> Member:
+        if part.kind == "axiom":
+            return describe_axiom(self._axioms[part.id])
+        file, line = (part.span.file, part.span.line) if part.span else (None, None)
+        return Member(id=part.id, kind=part.kind, text=part.text, file=file, line=line)
+
+    def members(self) -> tuple[Member, ...]:
+        core = self.minimal_core()
+        if core is None:
+            raise AssertionError("the labelled formula allows what the verdict forbids")
+        return tuple(map(self.member, core))
+
+
+def describe_axiom(axiom: Axiom) -> Member:
+    return Member(
+        id=axiom.name,
+        kind="axiom",
+        text=axiom.sentence or axiom.name,
+        file=axiom.file,
+        line=axiom.line,
+        formula=render(symbolic_formula(axiom)),
+    )
+
+
+def _position(part: Part) -> tuple[int, int]:
+    """Program parts go by line; axioms keep the order of their model."""
+    return _ORDER_SHOWN.index(
+        part.kind
+    ), part.span.line if part.span and part.kind != "axiom" else 0

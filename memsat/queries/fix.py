@@ -1,0 +1,121 @@
+"""What is the least synchronisation that forbids the outcome, or makes the asserts hold?"""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from memsat.legality.formula import Legality
+from memsat.legality.readback import read_witness
+from memsat.program import Field, SourceError, Span
+from memsat.queries.check import check_run
+from memsat.queries.edits import edit_for, edited, imports_for, unified_diff
+from memsat.queries.loading import Test, TestLike
+from memsat.queries.model_files import ModelLike
+from memsat.queries.options import Options
+from memsat.queries.question import Failure, Question, question_of
+from memsat.queries.results import CheckResult, FixResult, Verdict, VerifyResult
+from memsat.queries.run import Run, answer, settle
+from memsat.queries.verify import verify_run
+from memsat.relational import Formula, HittingSets
+
+Switch = Span | Field
+
+
+def fix(
+    test: TestLike,
+    model: ModelLike | None = None,
+    options: Options | None = None,
+    *,
+    verify: bool = False,
+    **changes: Any,
+) -> FixResult:
+    """The fewest `volatile` modifiers under a Java model, or the fewest fences under another.
+
+    With `verify`, the edits make the asserts hold. No file is changed.
+    """
+    options = replace(settle(options, changes), core=False)
+    return answer(FixResult, _fix, test, model, options, "invariants" if verify else "outcome")
+
+
+def _fix(run: Run) -> FixResult:
+    if run.program.language != "java":
+        raise SourceError("`fix` edits Java only", run.program.span)
+    result = partial(run.result, FixResult)
+    present = _judge(run, run.test)
+    if present.verdict is Verdict.UNKNOWN:
+        return result(Verdict.UNKNOWN, message=present.message, bounds=present.bounds)
+    if present.witness is None:
+        return result(Verdict.FIXED, message="no edit is needed", bounds=present.bounds)
+    interleaving = _judge(run, run.test, "sc").witness
+    if interleaving:
+        message = "even sequential consistency allows this, so no fence or `volatile` helps"
+        return result(Verdict.VIOLATED, message=message, witness=interleaving)
+    search = _Search(run)
+    switches = search.smallest()
+    if switches is None:
+        message = f"this is possible even with {search.everything}"
+        return result(Verdict.VIOLATED, message=message, witness=read_witness(search.legality))
+    source = run.test.source
+    edits = tuple(sorted(edit_for(switch, source.text) for switch in switches))
+    imports = imports_for(edits, source)
+    text = edited(source.text, edits + imports)
+    again = _judge(run, Test(source._replace(text=text), run.test.name))
+    if again.verdict not in (Verdict.FORBIDDEN, Verdict.HOLDS):
+        message = again.message or "the edited program does not pass when it is checked again"
+        return result(Verdict.UNKNOWN, message=message)
+    diff = unified_diff(source, text)
+    return result(Verdict.FIXED, edits=edits, imports=imports, diff=diff, bounds=again.bounds)
+
+
+def _judge(run: Run, test: Test, model: str | None = None) -> CheckResult | VerifyResult:
+    """Ask the run's question about a text. It has a witness when the program is at fault."""
+    other = run.sibling(test, model)
+    result = verify_run(other) if run.asserts == "invariants" else check_run(other)
+    run.loops_were_cut = other.loops_were_cut
+    return result
+
+
+class _Search:
+    """Every fix must touch each set of edits whose complement fails, so it is a hitting set."""
+
+    def __init__(self, run: Run) -> None:
+        model = run.theory.model
+        java = model.tears_longs  # what sets the Java models apart from those of machines
+        if not java and not model.gives_meaning_to("fence"):
+            raise SourceError(
+                f"the model `{run.model_name}` defines no fence, so there is nothing to insert",
+                hint="use --model tso, pso or jmm",
+            )
+        self.everything = "every field volatile" if java else "a fence at every place"
+        editable = run.sibling(run.test, edits="volatile" if java else "fences")
+        self.deadline = run.deadline
+        self.legality = editable.legality()
+        ask: Callable[[Legality], Question] = (
+            Failure if run.asserts == "invariants" else question_of
+        )
+        self.question = ask(self.legality)
+        self.selectors: dict[Switch, Formula] = {}
+        for switch, term in editable.guarded.switches.items():
+            selector = self.legality.final.values.truth(term)
+            if (switch.span if isinstance(switch, Field) else switch).file == run.test.source.path:
+                self.selectors[switch] = selector
+            else:
+                self.legality.require(~selector)
+
+    def smallest(self) -> frozenset[Switch] | None:
+        """None when no set of edits helps; the formula then holds an execution that shows it."""
+        if self._fails(self.selectors, story=True):
+            return None
+        needed = HittingSets(list(self.selectors), self.deadline)
+        while (candidate := needed.smallest()) is not None and self._fails(candidate):
+            useless = set(candidate)
+            for switch in self.selectors:
+                if switch not in useless and self._fails({*useless, switch}):
+                    useless.add(switch)
+            needed.add(self.selectors.keys() - useless)
+        return candidate
+
+    def _fails(self, edits: Collection[Switch], story: bool = False) -> bool:
+        chosen = [on if switch in edits else ~on for switch, on in self.selectors.items()]
+        return self.question.find(assuming=chosen, story=story)

@@ -1,0 +1,130 @@
+"""Which final states are possible?"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from memsat.legality.formula import Legality
+from memsat.legality.readback import ending_of, observed
+from memsat.program import Proposition
+from memsat.program.guarded import StopKind
+from memsat.queries.cutoffs import (
+    NOTHING_FINISHES,
+    all_cuts,
+    bounds_that_matter,
+    nothing_finishes,
+)
+from memsat.queries.executions import count_executions
+from memsat.queries.listing import listing
+from memsat.queries.loading import TestLike
+from memsat.queries.model_files import ModelLike
+from memsat.queries.options import Options
+from memsat.queries.question import has_values
+from memsat.queries.results import Condition, Ending, OutcomesResult, Verdict
+from memsat.queries.run import Run, answer, settle
+from memsat.relational import Formula, all_of
+
+DEFAULT_LIMIT = 100_000
+
+
+def outcomes(
+    test: TestLike,
+    model: ModelLike | None = None,
+    options: Options | None = None,
+    *,
+    limit: int = DEFAULT_LIMIT,
+    progress: Callable[[int], None] | None = None,
+    count: bool = False,
+    **changes: Any,
+) -> OutcomesResult:
+    """Every final state, up to `limit`. `progress` is told how many there are so far.
+
+    With `count`, a litmus test's executions are counted for and against its proposition.
+    """
+    ask = partial(_outcomes, limit=limit, progress=progress, count=count)
+    return answer(OutcomesResult, ask, test, model, settle(options, changes), asserts="ignored")
+
+
+def finished(legality: Legality) -> Formula:
+    """All threads run to their end, and a litmus test's filter lets the execution through."""
+    final = legality.final
+    return ~final.stops() & final.values.truth(final.shape.guarded.filter)
+
+
+def _outcomes(
+    run: Run, limit: int, progress: Callable[[int], None] | None, count: bool
+) -> OutcomesResult:
+    legality = run.legality()
+    if nothing_finishes(run, legality):
+        bounds = all_cuts(run, legality)
+        return run.result(OutcomesResult, Verdict.UNKNOWN, message=NOTHING_FINISHES, bounds=bounds)
+    wanted = finished(legality)
+    # Enumeration rules each state out for good, so every other question comes first.
+    exceptions = exceptions_of(legality)
+    flags = [n for n, f in legality.flags.items() if legality.satisfiable([wanted, f], story=False)]
+    condition = _condition(run, legality, count)
+    states: list[tuple[int, ...]] = []
+    truncated = False
+    for state in legality.distinct(observed(legality.final), [wanted]):
+        if truncated := len(states) == limit:
+            break
+        states.append(state)
+        if progress:
+            progress(len(states))
+
+    def settled(weak: Legality) -> bool:
+        terms = observed(weak.final)
+        new = all_of(~has_values(terms, state) for state in states)
+        return not weak.satisfiable([finished(weak), new]) and exceptions_of(weak) == exceptions
+
+    bounds = bounds_that_matter(run, legality, None if count else settled)
+    if truncated:
+        bounds += (f"--limit stopped the list at {limit} outcomes; there are more",)
+    return run.result(
+        OutcomesResult,
+        Verdict.LISTED,
+        bounds=bounds,
+        truncated=truncated,
+        exceptions=exceptions,
+        flags=tuple(flags),
+        condition=condition,
+        **listing(run.program, states),
+    )
+
+
+def exceptions_of(legality: Legality) -> tuple[Ending, ...]:
+    """The exceptions that can leave a thread."""
+    guarded, found = legality.shape.guarded, {}
+    for stop in guarded.stops:
+        if stop.kind is StopKind.EXCEPTION:
+            ending = ending_of(guarded.program, stop)
+            if ending not in found and legality.satisfiable(
+                [legality.final.reaches(stop)], story=False
+            ):
+                found[ending] = stop
+    return tuple(found)
+
+
+def _condition(run: Run, legality: Legality, count: bool) -> Condition | None:
+    question = run.program.question
+    if not isinstance(question, Proposition):
+        return None
+
+    def side(of: Legality, holds: bool) -> Formula:
+        proposition = all_of(map(of.final.values.truth, run.guarded.clauses))
+        return finished(of) & (proposition if holds else ~proposition)
+
+    can_hold, can_fail = (
+        legality.satisfiable([side(legality, s)], story=False) for s in (True, False)
+    )
+    positive = negative = None
+    if count:
+        positive = count_executions(run, partial(side, holds=True)) if can_hold else 0
+        negative = count_executions(run, partial(side, holds=False)) if can_fail else 0
+    return Condition(
+        quantifier=question.quantifier,
+        text=question.text,
+        observation=("Sometimes" if can_fail else "Always") if can_hold else "Never",
+        positive=positive,
+        negative=negative,
+    )
