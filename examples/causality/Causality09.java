@@ -1,0 +1,26 @@
+// Causality test case 9 of JSR-133.
+// expect: sc=forbidden, hb=allowed, jmm=allowed, jmm-original=allowed
+public class Causality09 {
+    static int x = 0;
+    static int y = 0;
+
+    @thread
+    static void thread1() {
+        int r1 = x;
+        int r2 = 1 + r1 * r1 - r1;
+        y = r2;
+        assert r1 == 1;
+        assert r2 == 1;
+    }
+
+    @thread
+    static void thread2() {
+        int r3 = y;
+        x = r3;
+    }
+
+    @thread
+    static void thread3() {
+        x = 2;
+    }
+}

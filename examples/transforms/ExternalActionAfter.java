@@ -1,0 +1,25 @@
+// After moving a write across an external action (Sevcik and Aspinall).
+// expect: sc=forbidden, hb=allowed, jmm=allowed, jmm-original=allowed
+public class ExternalActionAfter {
+    static int x = 0;
+    static int y = 0;
+
+    @thread
+    static void thread1() {
+        int r2 = x;
+        y = r2;
+        assert r2 == 1;
+    }
+
+    @thread
+    static void thread2() {
+        int r1 = y;
+        if (r1 == 1) {
+            x = 1;
+        } else {
+            x = 1;
+            System.out.println("!");
+        }
+        assert r1 == 1;
+    }
+}
