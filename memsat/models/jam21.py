@@ -1,5 +1,5 @@
 from memsat.models.cat.events import joins, lift, without_halves
-from memsat.models.cat.java import MODES, acquire_fences, full_fences, release_fences
+from memsat.models.cat.java import MODES
 from memsat.models.execution import Execution, derived
 from memsat.models.final_fields import frozen_before
 from memsat.models.locking import lock_order, locks_properly
@@ -17,6 +17,11 @@ def order(e: Execution) -> Expr:
 
 
 @derived
+def loads(e: Execution) -> Expr:
+    return lift(e, e.reads)
+
+
+@derived
 def sees(e: Execution) -> Expr:
     return lift(e, e.rf)
 
@@ -25,6 +30,12 @@ def sees(e: Execution) -> Expr:
 def opaque(e: Execution) -> Expr:
     """Whatever is in opaque mode or a stronger one."""
     return lift(e, union(*map(e.tagged, MODES))) | e.fences
+
+
+@derived
+def full_fences(e: Execution) -> Expr:
+    after_loads = e.fences_ordering("load", "load") & e.fences_ordering("load", "store")
+    return after_loads & e.fences_ordering("store", "load") & e.fences_ordering("store", "store")
 
 
 @derived
@@ -54,7 +65,11 @@ def _across(e: Execution, sources: Expr | None, fences: Expr, targets: Expr | No
 @derived
 def push(e: Execution) -> Expr:
     """The pairs whose first is visible to all threads before the second runs."""
-    return _across(e, None, full_fences(e), None) | order(e).restrict(volatile(e), volatile(e))
+    return union(
+        order(e).restrict(volatile(e), volatile(e)),
+        _across(e, None, full_fences(e), None),
+        _across(e, e.writes, e.fences_ordering("store", "load"), loads(e)),
+    )
 
 
 @derived
@@ -64,8 +79,9 @@ def specified(e: Execution) -> Expr:
         push(e),
         order(e).restrict(None, releasing(e)),
         order(e).restrict(acquiring(e), None),
-        _across(e, None, release_fences(e), e.writes),
-        _across(e, lift(e, e.reads), acquire_fences(e), None),
+        _across(e, None, e.fences_ordering("store", "store"), e.writes),
+        _across(e, loads(e), e.fences_ordering("load", "load"), None),
+        _across(e, loads(e), e.fences_ordering("load", "store"), e.writes),
         handover(e),
         order(e) & joins(e),
     )

@@ -14,10 +14,9 @@ from memsat.models.cat import terms
 from memsat.models.cat.syntax import Place, Source
 from memsat.models.cat.terms import EITHER, EVERYTHING, NOTHING, RELATION, Mistake, Term
 from memsat.models.cat.vocabulary import GIVEN, TAGS, UNSUPPORTED
-from memsat.models.errors import ModelError
 
 MAX_NESTING = 100
-MAX_STEPS = 50_000
+MAX_STEPS = 20_000
 LIBRARY = "<library>/"
 
 Node = Tree[Any]
@@ -100,7 +99,7 @@ _OPERATORS: dict[str, Callable[..., Term]] = {
 }
 
 
-class Undefined(ModelError):
+class _Undefined(Exception):
     """The one error that `try` recovers from."""
 
 
@@ -109,6 +108,7 @@ class Evaluator:
         self._places: list[Place] = []
         self._steps = 0
         self._tags_seen = 0
+        self._attempts = 0
 
     @property
     def place(self) -> Place:
@@ -175,12 +175,13 @@ class Evaluator:
                 return names[name]
         if name in UNSUPPORTED:
             raise Mistake(f"`{name}` is not supported", UNSUPPORTED[name])
+        if self._attempts:
+            raise _Undefined
         known = {other for names in scope.chain() for other in names}
         alike = sorted(other for other in known if other.lower() == name.lower())
         nearest = alike or difflib.get_close_matches(name, known, n=1)
         hint = f"the closest name is `{nearest[0]}`" if nearest else "define it before this use"
-        place = self.place
-        raise Undefined(f"`{name}` is not defined", place.file, place.line, place.column, hint)
+        raise Mistake(f"`{name}` is not defined", hint)
 
     def holds(self, variant: Node, scope: Scope) -> bool:
         """The truth of a condition on variants, of which none is set."""
@@ -241,9 +242,14 @@ class Evaluator:
 
     def _attempt(self, body: Node, fallback: Node, scope: Scope) -> Value:
         before = self._tags_seen
+        self._attempts += 1
         try:
             value = self.value(body, scope)
-        except Undefined:
+        except _Undefined:
+            value = None
+        finally:
+            self._attempts -= 1
+        if value is None:
             return self.value(fallback, scope)
         # herd7 falls back on a test whose architecture lacks a set; here that set is empty.
         # The two agree when the fallback is empty as well.

@@ -23,19 +23,6 @@ _MEMBERS = {
 }
 
 
-def full_fences(e: Execution) -> Expr:
-    return e.fences_ordering("store", "load")
-
-
-def acquire_fences(e: Execution) -> Expr:
-    before_stores = e.fences_ordering("load", "store") - e.fences_ordering("store", "store")
-    return (e.fences_ordering("load", "load") | before_stores) - full_fences(e)
-
-
-def release_fences(e: Execution) -> Expr:
-    return e.fences_ordering("store", "store") - full_fences(e)
-
-
 @dataclass(frozen=True, slots=True)
 class JavaSets:
     """For each set that a model uses, the kinds of Java action in it."""
@@ -84,11 +71,12 @@ def _may_have(e: Execution, kind: str) -> bool:
 def _actions(e: Execution, kind: str) -> Expr:
     match kind:
         case "full fence":
-            return full_fences(e)
+            return e.fences_ordering("store", "load")
         case "acquire fence":
-            return acquire_fences(e)
+            to_stores = e.fences_ordering("load", "store") - e.fences_ordering("store", "store")
+            return (e.fences_ordering("load", "load") | to_stores) - _actions(e, "full fence")
         case "release fence":
-            return release_fences(e)
+            return e.fences_ordering("store", "store") - _actions(e, "full fence")
         case "update":
             return fused(e).range
         case "volatile write":

@@ -128,7 +128,9 @@ class Interpreter(Evaluator):
     def _check(self, node: Node, scope: Scope) -> None:
         tilde, test, body, label = node.children[0].children
         term = self.term(body, scope)
-        term = terms.expect(str(test), term, term.arity or RELATION if test == "empty" else RELATION)
+        term = terms.expect(
+            str(test), term, term.arity or RELATION if test == "empty" else RELATION
+        )
         undefined = node.data == "undefined_unless"
         name = UNDEFINED if undefined else str(label or "")
         negated = (tilde is not None) != undefined

@@ -43,7 +43,8 @@ class Term:
         self.arity: Final = arity
         self.args: Final = args
         self.name: Final = name
-        self.depth: int = 1 + max((arg.depth for arg in args), default=0)
+        levels = len(args) - 1 if op in ("sequence", "difference") else 1
+        self.depth: int = levels + max((arg.depth for arg in args), default=0)
         self.rising: set[Term] = {self} if op == "unknown" else set()
         self.falling: set[Term] = set()
         for position, arg in enumerate(args):
