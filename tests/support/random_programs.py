@@ -72,6 +72,7 @@ class _Generator:
         self.pick = random.choice
         self.fresh = (f"r{n}" for n in count(1))
         self.registers = []  # those of the current thread, oldest first
+        self.locks = 0  # the synchronized blocks of the current thread
         self.variables = []
         self.spare = 0  # the accesses left beyond the cycle's
         # A program uses only some of what it may, or each would be a crowd of everything.
@@ -122,7 +123,7 @@ class _Generator:
         return self.pick("RW"), self.pick(self.variables)
 
     def thread(self, number, accesses):
-        self.registers = []
+        self.registers, self.locks = [], 0
         body = self.block(accesses)
         if self.registers and self.chance(0.8, "asserts"):
             body += (Assert(self.condition()),)
@@ -145,10 +146,11 @@ class _Generator:
         return tuple(block)
 
     def compound(self, accesses):
-        if self.chance(0.3, "monitors"):
-            return [Synchronized(self.pick(["m", "m", "n"]), self.block(accesses))]
-        if self.chance(0.06, "monitors"):
-            return [Synchronized(self.pick("mn"), ()), *self.block(accesses)]
+        if self.locks < 2 and self.chance(0.35, "monitors"):
+            self.locks += 1
+            monitor, body = self.pick("mmn"), self.block(accesses)
+            empty = self.chance(0.15)
+            return [Synchronized(monitor, ()), *body] if empty else [Synchronized(monitor, body)]
         if self.registers and self.chance(0.35, "branches"):
             return self.branch(accesses)
         if len(accesses) <= 2 and self.chance(0.25, "loops"):

@@ -1,0 +1,1 @@
+"""Plain twins of the engine, written from the definitions. They import nothing from memsat."""
