@@ -104,8 +104,9 @@ class Emitter:
                 self._set(paths, target, self.value(value, paths.registers), taint)
             case Choose(_, target):
                 self._set(paths, target, self._free_bit(self.choices, "choice"), CLEAN)
-            case Read(span, target, address, tags, reserves):
+            case Read(span, target, address, tags, reserves, unsequenced):
                 read = self._read(paths, span, target, address, tags)
+                read.earlier = _without_latest(read.earlier, unsequenced)
                 if reserves:
                     self._reserving.append(read)
                     paths.registers[RESERVATION] = self._number(read.index + 1)
@@ -253,7 +254,8 @@ class Emitter:
         guard = guards.both(paths.guard, succeeds)
         write = self._write(paths, guard, store.span, store.address, store.value, store.tags)
         write.pairs = {index: guards.term(paired) for index, paired in pairs.items()}
-        self._set(paths, store.target, guards.term(succeeds), dependencies.source(write.index))
+        taint = dependencies.source(write.index) if store.dependent else CLEAN
+        self._set(paths, store.target, guards.term(succeeds), taint)
 
     def _lock(self, lock: Lock, paths: Paths) -> None:
         if self.stalling:
@@ -276,3 +278,13 @@ class Emitter:
             paths.registers[name] = count
             free = self.terms.choose(step, self.terms.binary("==", count, ZERO), free)
         return free
+
+
+def _without_latest(earlier: int, dropped: int) -> int:
+    """Clear the highest bit of `earlier` if `dropped` has its lowest bit, and so on."""
+    rest = earlier
+    for position in range(dropped.bit_length()):
+        latest = 1 << rest.bit_length() - 1
+        rest ^= latest
+        earlier ^= latest if dropped >> position & 1 else 0
+    return earlier

@@ -63,13 +63,18 @@ class Choose:
 
 @dataclass(frozen=True, slots=True)
 class Read:
-    """With `reserves`, a load-exclusive: the next `WriteConditional` pairs with it."""
+    """With `reserves`, a load-exclusive: the next `WriteConditional` pairs with it.
+
+    `unsequenced` has a bit for each of the thread's latest actions, the last one lowest, that
+    program order does not put before this read: those of the other operand of C's `a + b`.
+    """
 
     span: Span
     target: str
     address: Address
     tags: Tags = NO_TAGS
     reserves: bool = False
+    unsequenced: int = 0
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,7 +92,7 @@ class WriteConditional:
     """A store-exclusive, which sets `target` to 1 when it writes and to 0 when it does not.
 
     It may always fail. It can succeed only on the location that the thread has reserved, and
-    it ends the reservation.
+    it ends the reservation. With `dependent`, `target` carries a dependency on the write.
     """
 
     span: Span
@@ -95,6 +100,7 @@ class WriteConditional:
     address: Address
     value: Expression
     tags: Tags = NO_TAGS
+    dependent: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,11 +182,12 @@ class Jump:
 
 @dataclass(frozen=True, slots=True)
 class Branch:
-    """Go to `target` when `condition` is not 0."""
+    """Go to `target` when `condition` is not 0. Only one that `controls` makes dependencies."""
 
     span: Span
     condition: Expression
     target: int
+    controls: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -188,10 +195,12 @@ class Iterate:
     """A loop's body starts here; `span` is the loop's. Bounds count these.
 
     Every cycle of the control-flow graph passes one. Its loop is the code from the target of the
-    first later jump that leads back over it, up to that jump.
+    first later jump that leads back over it, up to that jump. A loop that counts but can also
+    leave early runs past the bound only when it is `patient`.
     """
 
     span: Span
+    patient: bool = True
 
 
 @dataclass(frozen=True, slots=True)

@@ -159,8 +159,8 @@ class _Unroller:
                 self._go(target, paths)
             case Branch():
                 self._branch(pc, instruction, paths)
-            case Iterate(span):
-                self._iterate(pc, span, paths)
+            case Iterate(span, patient):
+                self._iterate(pc, span, RETRIES if patient else 0, paths)
             case Assert():
                 self._assert(pc, instruction, paths)
             case Throw(span, exception):
@@ -190,8 +190,9 @@ class _Unroller:
     def _branch(self, pc: int, branch: Branch, paths: Paths) -> None:
         guards = self.guards
         taken = self.emitter.holds(branch.condition, paths)
-        tested = self.emitter.taint(branch.condition, paths)
-        paths.control = dependencies.combine(paths.control, tested, guards)
+        if branch.controls:
+            tested = self.emitter.taint(branch.condition, paths)
+            paths.control = dependencies.combine(paths.control, tested, guards)
         for trip in paths.trips.values():
             if pc in trip.loop.exits:
                 self._note_exit_test(pc, branch, taken, paths, trip)
@@ -214,7 +215,7 @@ class _Unroller:
             trip.counts_down |= bool(names) and decision not in trip.decisions
             trip.decisions.add(decision)
 
-    def _iterate(self, pc: int, span: Span, paths: Paths) -> None:
+    def _iterate(self, pc: int, span: Span, retries: int, paths: Paths) -> None:
         if pc not in self.loops:
             self.loops[pc] = find_loop(self.code, pc)
         assert self.live is not None
@@ -231,7 +232,7 @@ class _Unroller:
             trip.may_leave = last.may_leave
             idle = self._idle(last, paths)
             trip.idle = last.idle if idle is ZERO else (*last.idle, idle)
-            constant = last.counts_down and not (last.may_leave and last.count >= RETRIES)
+            constant = last.counts_down and not (last.may_leave and last.count >= retries)
             if last.count >= self.how.bound and not constant:
                 self._cut(paths, span, f"the loop after iteration {last.count}", trip.idle)
                 return

@@ -1,0 +1,64 @@
+"""What the three grammars share: loading, places, numbers, and refusals by name."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, UnexpectedInput
+
+from memsat.frontend.litmus.layout import Layout, Stretch
+from memsat.frontend.parsing import load_parser, syntax_error
+from memsat.program import SourceError, Span
+
+_LONGEST_NUMBER = 70  # characters: a 64-bit number in binary
+_BEYOND_USER_LEVEL = re.compile(
+    r"(?P<virtual_memory>\b(?:PTE|TTD|PA|pte|phy)\s*\(|\(\s*oa\s*:|\bpteval_t\b)"
+    r"|(?P<a_fault>\b[fF]ault\s*\()"
+    r"|(?P<a_memory_tag>\b(?:tag|TAG)\s*\(|:(?:green|red|blue|black|white|cyan|yellow|magenta)\b)"
+    r"|(?P<an_instruction_as_a_value>\binstr:)"
+    r"|(?P<an_annotation_of_the_Linux_kernel>\b__(?:load|store|fence|xchg|cmpxchg)\b)"
+)
+
+
+def parser_for(grammar: str, **options: Any) -> Lark:
+    return load_parser(Path(__file__).with_name(f"{grammar}.lark"), **options)
+
+
+def parse(parser: Lark, layout: Layout, section: Stretch, start: str) -> Any:
+    text = layout.in_place(section)
+    try:
+        return parser.parse(text, start=start)
+    except UnexpectedInput as error:
+        if found := _BEYOND_USER_LEVEL.search(layout.text, *section):
+            what = str(found.lastgroup).replace("_", " ")
+            raise unsupported(found[0].strip("( "), what, layout.span(*found.span())) from None
+        raise syntax_error(error, parser, layout.source.path, text) from None
+
+
+def span_of(path: str, first: Token, last: Token) -> Span:
+    return Span(path, first.line or 1, first.column or 1, last.end_line or 0, last.end_column or 0)
+
+
+def number(text: str, span: Span, bits: int = 64) -> int:
+    """The value of a decimal, hexadecimal or binary literal, which may be signed or not."""
+    if len(text) <= _LONGEST_NUMBER:
+        value = int(text, 0 if text.lstrip("+-")[1:2].isalpha() else 10)
+        if -(1 << bits - 1) <= value < 1 << bits:
+            return value
+    raise SourceError(f"`{text[:_LONGEST_NUMBER]}` does not fit in {bits} bits", span)
+
+
+def unsupported(word: str, what: str, span: Span) -> SourceError:
+    return SourceError(
+        f"`{word}` is not supported: it involves {what}",
+        span,
+        "memsat models user-level code in which all accesses to a location have one size",
+    )
+
+
+def unknown(message: str, word: str, known: Iterable[str], span: Span) -> SourceError:
+    from difflib import get_close_matches
+
+    nearest = get_close_matches(word, list(known), n=1)
+    return SourceError(message, span, f"the closest is `{nearest[0]}`" if nearest else None)

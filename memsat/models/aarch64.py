@@ -1,0 +1,132 @@
+"""The Arm memory model, for user-level code whose accesses to a location have one size."""
+
+from memsat.models.execution import Execution, derived
+from memsat.models.hardware import HardwareModel, joined, local_order
+from memsat.models.model import axiom, flag
+from memsat.models.sc import STRONG
+from memsat.relational import Expr, Formula, acyclic, no, some, union
+
+_SHAREABLE = [
+    f"{barrier}.{domain}{kind}"
+    for barrier in ("DMB", "DSB")
+    for domain in ("ISH", "OSH")
+    for kind in ("", "LD", "ST")
+]
+_OTHER_BARRIERS = [
+    f"{barrier}.{option}"
+    for barrier in ("DMB", "DSB")
+    for option in ("SY", "LD", "ST", "NSH", "NSHLD", "NSHST")
+]
+
+
+@derived
+def local_read_successor(e: Execution) -> Expr:
+    """From a write to the reads of its location that come before the thread's next such write."""
+    after_write = local_order(e).restrict(e.writes)
+    return after_write.restrict(None, e.reads) - after_write @ after_write
+
+
+def _onwards(e: Execution, addr: Expr, data: Expr) -> Expr:
+    """From a read to the next reads that its value reaches, as an address or through memory."""
+    return addr.restrict(None, e.reads) | (addr | data) @ local_read_successor(e)
+
+
+def _after(flow: Expr, dependency: Expr) -> Expr:
+    return dependency | flow @ dependency
+
+
+@derived
+def flow(e: Execution) -> Expr:
+    return _onwards(e, e.addr, e.data).plus
+
+
+@derived
+def picked_flow(e: Execution) -> Expr:
+    """The flow of values that also passes through the tests of selects and of CAS."""
+    return _onwards(e, e.addr | e.pick_addr, e.data | e.pick_data).plus
+
+
+def _later_writes(e: Execution, relation: Expr) -> Expr:
+    return relation @ e.po.restrict(None, e.writes)
+
+
+def _after_isb(e: Execution, relation: Expr) -> Expr:
+    return relation.restrict(None, e.tagged("ISB")) @ e.po.restrict(None, e.accesses)
+
+
+@derived
+def dependency_ordered(e: Execution) -> Expr:
+    own_data = e.rmw.restrict(e.updates)  # within one instruction, which is no dependency
+    carried = _after(flow(e), e.addr) | (e.data - own_data) | flow(e) @ e.data
+    return carried | carried @ local_read_successor(e)
+
+
+@derived
+def pick_ordered(e: Execution) -> Expr:
+    """A dependency of any kind holds back a write, and any access that follows an ISB."""
+    addr, ctrl = e.addr | e.pick_addr, e.ctrl | e.pick_ctrl
+    direct = union(
+        union(addr, e.data, e.pick_data, ctrl).restrict(None, e.writes),
+        _later_writes(e, addr),
+        _after_isb(e, ctrl | addr @ e.po),
+    )
+    return _after(picked_flow(e), direct)
+
+
+@derived
+def atomic_ordered(e: Execution) -> Expr:
+    acquires = e.tagged("A") | e.tagged("Q")
+    return e.rmw | e.rmw @ local_read_successor(e).restrict(None, acquires)
+
+
+@derived
+def barrier_ordered(e: Execution) -> Expr:
+    acquires, releases, unreturned = e.tagged("A"), e.tagged("L"), e.tagged("NoRet")
+    full = e.fences_ordering("load", "load") & e.fences_ordering("store", "load")
+    acquire_release_updates = e.rmw.restrict(acquires & e.updates, releases).range
+    return union(
+        e.fenced.restrict(e.accesses - unreturned),
+        e.po.restrict(unreturned, full) @ e.po.restrict(None, e.accesses),
+        e.po.restrict(union(acquires, e.tagged("Q"), acquire_release_updates), e.accesses),
+        e.po.restrict(e.accesses, releases),
+        e.po.restrict(releases, acquires),
+    )
+
+
+@derived
+def locally_ordered(e: Execution) -> Expr:
+    """Arm's `lob` and `pick-lob`, but for transitivity, which a test for cycles does not need."""
+    ordered = union(
+        local_order(e).restrict(None, e.writes),
+        dependency_ordered(e),
+        pick_ordered(e),
+        atomic_ordered(e),
+        barrier_ordered(e),
+    )
+    return ordered | (picked_flow(e) - flow(e)) @ ordered.plus.restrict(None, e.writes)
+
+
+class AArch64(HardwareModel):
+    """The Arm architecture's multi-copy atomic model (Arm Architecture Reference Manual, B2.3)."""
+
+    name = "aarch64"
+    defines = frozenset(
+        {"fence", "update", "A", "Q", "L", "X", "NoRet", "ISB"} | {*_SHAREABLE, *_OTHER_BARRIERS}
+    )
+    promises = STRONG
+
+    @axiom
+    def atomicity(self, e: Execution) -> Formula:
+        """No write comes between the halves of an atomic pair, unless its own thread's does."""
+        own = (e.fr - e.fre) @ (e.co - e.coe)
+        return no((e.rmw & e.fre @ e.coe) - own)
+
+    @axiom
+    def external_visibility(self, e: Execution) -> Formula:
+        """What threads observe of each other agrees with their barriers and dependencies."""
+        return acyclic(union(e.rfe, e.coe, e.fre, joined(e), locally_ordered(e)))
+
+    @flag("Assuming-common-inner-shareable-domain")
+    def shareability(self, e: Execution) -> Formula:
+        """A barrier names a shareability domain, which is taken to hold all threads."""
+        return some(union(*map(e.tagged, _SHAREABLE)))

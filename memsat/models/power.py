@@ -1,0 +1,76 @@
+"""IBM Power's memory model."""
+
+from memsat.models.execution import Execution, derived
+from memsat.models.hardware import HardwareModel, joined, local_order
+from memsat.models.model import axiom
+from memsat.models.sc import STRONG
+from memsat.relational import Expr, Formula, acyclic, irreflexive, union
+
+
+@derived
+def preserved_program_order(e: Execution) -> Expr:
+    """An access is initiated and later committed; each relation orders one such step of two.
+
+    The paper defines the order as a least fixpoint. That is the set of paths through the steps.
+    """
+    local, dependency = local_order(e), e.addr | e.data
+    initiations = union(dependency, e.rf & e.same_thread, local & e.fre @ e.rfe)
+    commits = union(dependency, local, e.ctrl.restrict(None, e.accesses), e.addr @ e.po)
+    after_isync = e.ctrl.restrict(None, e.tagged("ISYNC")) @ e.po
+    commit_to_initiation = after_isync | (local & e.coe @ e.rfe)
+
+    to_initiation = (initiations | commits.star @ commit_to_initiation).plus
+    to_commit = to_initiation.optional @ commits.star
+    return to_initiation.restrict(e.reads, e.reads) | to_commit.restrict(e.reads, e.writes)
+
+
+@derived
+def happens_before(e: Execution) -> Expr:
+    return union(preserved_program_order(e), e.fenced, joined(e), e.rfe)
+
+
+@derived
+def eventually(e: Execution) -> Expr:
+    """No or more steps of happens-before."""
+    return happens_before(e).star
+
+
+@derived
+def propagation_order(e: Execution) -> Expr:
+    """Fences are cumulative: they also order what their thread has seen, and what sees it."""
+    syncs = e.fences_ordering("store", "load")
+    across_sync = e.po.restrict(e.accesses, syncs) @ e.po.restrict(None, e.accesses) | joined(e)
+    cumulative = (e.fenced | e.rfe @ e.fenced) @ eventually(e)
+    communication = (e.fre | e.coe).optional @ e.rfe.optional
+    strong = communication @ cumulative.optional @ across_sync @ eventually(e)
+    return cumulative.restrict(e.writes, e.writes) | strong
+
+
+class Power(HardwareModel):
+    """Power (Alglave, Maranget and Tautschnig, "Herding Cats", TOPLAS 2014)."""
+
+    name = "power"
+    aliases = ("ppc",)
+    defines = frozenset({"fence", "update", "X", "SYNC", "LWSYNC", "EIEIO", "ISYNC"})
+    promises = STRONG
+
+    @axiom
+    def no_thin_air(self, e: Execution) -> Formula:
+        """Nothing happens before itself, through dependencies, fences and other threads' reads."""
+        return acyclic(happens_before(e))
+
+    @axiom
+    def propagation(self, e: Execution) -> Formula:
+        """The order in which fences make writes propagate agrees with each location's history."""
+        return acyclic(e.co | propagation_order(e))
+
+    @axiom
+    def observation(self, e: Execution) -> Formula:
+        """A read does not miss a write that a fence has already propagated to its thread."""
+        return irreflexive(e.fre @ propagation_order(e) @ eventually(e))
+
+    @axiom
+    def ordered_reservations(self, e: Execution) -> Formula:
+        """The reserving accesses of a thread take effect in program order."""
+        reserving = e.tagged("X")
+        return acyclic(e.co | e.po.restrict(reserving, reserving))

@@ -1,0 +1,71 @@
+"""RVWMO, the RISC-V weak memory ordering model."""
+
+from memsat.models.execution import Execution, derived
+from memsat.models.hardware import HardwareModel, joined, local_order
+from memsat.models.model import axiom
+from memsat.models.sc import STRONG
+from memsat.relational import Expr, Formula, acyclic, union
+
+_SIDES = ("r", "w", "rw")
+
+
+@derived
+def overlapping_addresses(e: Execution) -> Expr:
+    """Rules 1 to 3 of preserved program order."""
+    same = local_order(e)
+    past_a_write = same.restrict(None, e.writes) @ same
+    different_writes = same.restrict(e.reads, e.reads) - past_a_write - e.W @ e.rf
+    forwarded = (e.rf & e.same_thread).restrict(e.tagged("X") | e.updates)
+    return union(same.restrict(None, e.writes), different_writes, forwarded)
+
+
+@derived
+def explicit_synchronisation(e: Execution) -> Expr:
+    """Rules 4 to 8. An annotation is RCsc on an atomic, and RCpc on a plain load or store."""
+    acquires = e.tagged("Acq") | e.tagged("AcqRel")
+    releases = e.tagged("Rel") | e.tagged("AcqRel")
+    rcsc = (acquires | releases) & e.tagged("X")
+    return union(
+        e.fenced,
+        e.po.restrict(acquires, e.accesses),
+        e.po.restrict(e.accesses, releases),
+        e.po.restrict(rcsc, rcsc),
+        e.rmw,
+    )
+
+
+@derived
+def dependencies(e: Execution) -> Expr:
+    """Rules 9 to 11, the syntactic dependencies, and 12 and 13, those of the pipeline."""
+    return union(
+        e.addr,
+        e.data,
+        e.ctrl.restrict(None, e.writes),
+        (e.addr | e.data) @ (e.rf & e.same_thread),
+        e.addr @ e.po.restrict(None, e.writes),
+    )
+
+
+@derived
+def preserved_program_order(e: Execution) -> Expr:
+    """An AMO is one operation: what follows its read also follows its write."""
+    rules = union(overlapping_addresses(e), explicit_synchronisation(e), dependencies(e))
+    halves = e.rmw.restrict(e.updates)
+    return rules | halves.inverse @ (rules - halves)
+
+
+class RiscV(HardwareModel):
+    """RVWMO (The RISC-V Instruction Set Manual, Volume I, "RVWMO Memory Consistency Model")."""
+
+    name = "riscv"
+    aliases = ("rvwmo",)
+    defines = frozenset(
+        {"fence", "update", "Acq", "Rel", "AcqRel", "X", "AMO"}
+        | {"Fence.tso", "Fence.i", *(f"Fence.{a}.{b}" for a in _SIDES for b in _SIDES)}
+    )
+    promises = STRONG
+
+    @axiom
+    def global_memory_order(self, e: Execution) -> Formula:
+        """One order of all accesses respects preserved program order and explains each read."""
+        return acyclic(union(preserved_program_order(e), joined(e), e.rfe, e.co, e.fr))
