@@ -1,0 +1,147 @@
+"""Every answer as text for people.
+
+Print what these functions return with `console.print(..., crop=False)`: paths, wide tables and
+diffs are never wrapped. Each loads only the code that its result needs.
+"""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from rich.console import Group, RenderableType
+
+from memsat import SourceError
+from memsat.queries.results import (
+    CheckResult,
+    CountResult,
+    FixResult,
+    ModelInfo,
+    OutcomesResult,
+    RacesResult,
+    RefineResult,
+    Result,
+    Verdict,
+    VerifyResult,
+    Witness,
+)
+from memsat.report.layout import BLANK, Block, Page, indented, prose
+from memsat.report.verdicts import caveats, headline
+from memsat.report.wording import counted
+
+__all__ = [
+    "render",
+    "render_error",
+    "render_execution",
+    "render_model",
+    "render_models",
+    "render_outcomes",
+]
+
+
+def render(result: Result, verbose: bool = True) -> RenderableType:
+    """The verdict with its message and bounds and, when `verbose`, what explains it."""
+    opening = [headline(result, _answer(result)), *caveats(result)]
+    if not verbose or result.verdict in (Verdict.UNKNOWN, Verdict.ERROR):
+        return Page(opening)
+    if isinstance(result, OutcomesResult):
+        return render_outcomes([result])
+    body = list(_body(result))
+    page = Page([*opening, BLANK, indented(*body)] if body else opening)
+    if isinstance(result, FixResult) and result.diff:
+        from memsat.report.advice import Diff
+
+        return Group(page, Diff(result.diff))
+    return Group(page, *_exploration(result))
+
+
+def render_error(error: SourceError, sources: Mapping[str, str]) -> RenderableType:
+    """`sources` maps a path to its text. The line is quoted when the error's file is there."""
+    from memsat.report.diagnostics import error_blocks
+
+    return Page(error_blocks(error, sources))
+
+
+def render_outcomes(
+    results: Sequence[OutcomesResult], sc: OutcomesResult | None = None
+) -> RenderableType:
+    """One test under several models. What `sc`, or the model `sc` among them, lacks is marked."""
+    from memsat.report.tables import outcomes_blocks
+
+    searches = (part for result in results for part in _exploration(result))
+    return Group(Page(outcomes_blocks(results, sc)), *searches)
+
+
+def render_execution(witness: Witness, number: int) -> RenderableType:
+    """One of a stream of executions, with a line for each thread."""
+    from memsat.report.witnesses import execution_summary
+
+    return Page([execution_summary(witness, number)])
+
+
+def render_models(infos: Sequence[ModelInfo]) -> RenderableType:
+    from memsat.report.members import models_blocks
+
+    return Page(models_blocks(infos))
+
+
+def render_model(info: ModelInfo) -> RenderableType:
+    from memsat.report.members import model_blocks
+
+    return Page(model_blocks(info))
+
+
+def _exploration(result: Result) -> Iterator[RenderableType]:
+    """The trace and the size of the search, if the machine gave this result."""
+    if hasattr(result, "transitions"):  # `isinstance` would load the machine for every result
+        from memsat.queries.explore import ExploreOutcomesResult, ExploreResult
+        from memsat.report.trace import render_counts, render_trace
+
+        if isinstance(result, ExploreResult) and result.witness:
+            yield from ("", render_trace(result.witness))
+        if isinstance(result, ExploreResult | ExploreOutcomesResult):
+            yield render_counts(result)
+
+
+def _answer(result: Result) -> str | None:
+    match result:
+        case CountResult(verdict=Verdict.COUNTED, executions=int(number)):
+            return counted(number, "execution")
+        case OutcomesResult(verdict=Verdict.LISTED):
+            return counted(len(result.outcomes), "outcome")
+        case RacesResult(verdict=Verdict.VIOLATED):
+            return f"violated, {counted(len(result.races), 'race')}"
+        case FixResult(verdict=Verdict.FIXED) if result.edits:
+            return f"fixed with {counted(len(result.edits), 'edit')}"
+    return None
+
+
+def _body(result: Result) -> Iterable[Block]:
+    match result:
+        case CheckResult(witness=Witness() as found) | VerifyResult(witness=Witness() as found):
+            from memsat.report.witnesses import witness_blocks
+
+            return witness_blocks(found)
+        case CheckResult() if result.core:
+            from memsat.report.members import core_blocks
+
+            return core_blocks(result.core, result.file)
+        case VerifyResult():
+            extent = (
+                "within the bound. A longer run is not covered."
+                if result.bounded
+                else "in any execution. This is complete: no bound hides a failure."
+            )
+            return [prose(f"No assert fails and no exception escapes {extent}")]
+        case CountResult() if result.counted:
+            return [prose((f"Executions are told apart by {result.counted}.", "dim"))]
+        case RacesResult():
+            from memsat.report.advice import races_blocks
+
+            return races_blocks(result)
+        case FixResult():
+            from memsat.report.advice import fix_blocks
+
+            return fix_blocks(result)
+        case RefineResult():
+            from memsat.report.advice import refine_blocks
+
+            return refine_blocks(result)
+    return ()

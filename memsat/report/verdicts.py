@@ -1,0 +1,45 @@
+"""The line that opens every result, and the caveats that go with it."""
+
+from collections.abc import Iterator
+
+from rich.text import Text
+
+from memsat.queries.results import Result, Verdict
+from memsat.report.layout import Block, line
+
+_STYLES = {
+    Verdict.ALLOWED: "bold cyan",
+    Verdict.FORBIDDEN: "bold magenta",
+    Verdict.HOLDS: "bold green",
+    Verdict.FIXED: "bold green",
+    Verdict.VIOLATED: "bold red",
+    Verdict.ERROR: "bold red",
+    Verdict.UNKNOWN: "bold yellow",
+}
+
+
+def verdict_text(verdict: Verdict, words: str | None = None) -> Text:
+    return line((words or verdict.value, _STYLES.get(verdict, "bold")))
+
+
+def headline(result: Result, answer: str | None = None) -> Text:
+    """`answer` takes the place of a verdict that says little, such as `counted`."""
+    return line(
+        subject(result.file, result.test, result.model),
+        ": ",
+        verdict_text(result.verdict, answer),
+        (" (bounded)" if result.bounded else "", "yellow"),
+    )
+
+
+def subject(file: str, test: str, model: str) -> Text:
+    under = f" under {model}" if model else ""
+    return line((f"{file}: ", "dim"), (test, "bold"), under) if test else line(file, under)
+
+
+def caveats(result: Result, prefix: str = "") -> Iterator[Block]:
+    """The message and the bounds, each whole on its line so that `grep` finds it."""
+    for sentence in (result.message or "").splitlines():
+        yield line("  ", prefix, sentence)
+    for sentence in result.bounds:
+        yield line("  ", prefix, ("bounded: ", "yellow"), sentence)

@@ -1,0 +1,171 @@
+"""An execution as text: its threads side by side, and the speculations that justify it."""
+
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
+
+from rich.text import Text
+
+from memsat.queries.results import Ending, Event, Place, Witness
+from memsat.report.layout import (
+    BLANK,
+    Block,
+    flow,
+    hanging,
+    indented,
+    labelled,
+    line,
+    prose,
+    side_by_side,
+)
+from memsat.report.wording import (
+    action_text,
+    by_thread,
+    counted,
+    ending_text,
+    letters,
+    outcome_terms,
+    whereabouts,
+)
+
+_STYLES = {"read": "cyan", "write": "yellow"}
+_MOST_EVENTS_IN_A_STORY = 24  # past this, a speculation is told by what it commits alone
+
+
+def action(event: Event) -> Text:
+    return line((action_text(event), _STYLES.get(event.kind, "magenta")))
+
+
+def witness_blocks(witness: Witness, marked: Collection[int] = ()) -> Iterator[Block]:
+    """The threads, why any stopped, the outcome and the story. `marked` events stand out."""
+    yield threads_table(witness, marked)
+    if facts := list(_facts(witness)):
+        yield from (BLANK, labelled(facts))
+    if witness.speculations:
+        yield from (BLANK, *_story(witness))
+
+
+def threads_table(witness: Witness, marked: Collection[int] = ()) -> Block:
+    names = letters(witness)
+    endings = {ending.thread: ending for ending in witness.endings}
+    columns = [
+        (line((thread, "bold")), list(_column(events, endings.get(thread), names, marked)))
+        for thread, events in by_thread(witness).items()
+    ]
+    return side_by_side(columns)
+
+
+def _column(
+    events: Sequence[Event], ending: Ending | None, names: dict[int, str], marked: Collection[int]
+) -> Iterator[Block]:
+    rows = [(event.place, _event_row(event, names, event.id in marked)) for event in events]
+    if ending:
+        style = "dim" if ending.kind in ("bound", "waiting") else "bold red"
+        rows.append((ending.place, prose((f"✗ {ending_text(ending)}", style))))
+    if not rows:
+        yield prose(("no shared action", "dim"))
+    digits = max((len(str(place.line)) for place, _ in rows if place), default=0)
+    for place, group in groupby(rows, key=lambda row: row[0]):
+        if place:
+            yield hanging((f"{place.line:>{digits}} ", "dim"), prose(place.text))
+        yield hanging(" " * (digits + 3), *(row for _, row in group))
+
+
+def _event_row(event: Event, names: dict[int, str], marked: bool) -> Block:
+    text = action(event)
+    if marked:
+        text.stylize("reverse")
+    seen = "" if event.sees is None else f" ← {names.get(event.sees, 'init')}"
+    mark = (" ◀", "bold red") if marked else ""
+    return hanging((f"{names[event.id]}: ", "dim"), prose(text, seen, mark))
+
+
+def _facts(witness: Witness) -> Iterator[tuple[str, Block]]:
+    if orders := _write_orders(witness):
+        yield "Write order", flow(orders, ";  ")
+    for ending in witness.endings:
+        if ending.kind in ("assertion", "exception"):
+            yield "Failure", failure_line(ending)
+    if witness.outcome:
+        yield "Outcome", flow((term, "bold") for term in outcome_terms(witness.outcome))
+
+
+def failure_line(ending: Ending) -> Text:
+    return line(f"{ending.thread} {ending_text(ending)} at ", *located(ending.place))
+
+
+def located(place: Place) -> tuple[tuple[str, str], str]:
+    return (f"{place.file}:{place.line}: ", "dim"), place.text
+
+
+def _write_orders(witness: Witness) -> list[str]:
+    """The coherence order of each location that several threads write."""
+    names, later = letters(witness), dict(witness.edges.get("co", ()))
+    events = {event.id: event for event in witness.events}
+    orders = []
+    for first in sorted(later.keys() - later.values()):
+        chain = [first]
+        while chain[-1] in later and later[chain[-1]] not in chain:
+            chain.append(later[chain[-1]])
+        if len({events[write].thread for write in chain} - {None}) > 1:
+            order = " < ".join(names[write] for write in chain if write in names)
+            orders.append(f"{events[first].location}: {order}")
+    return orders
+
+
+def _story(witness: Witness) -> Iterator[Block]:
+    steps = counted(len(witness.speculations), "speculation")
+    yield prose((f"Justified by {steps}", "bold"))
+    rows = (
+        ((str(number), "bold"), _speculation(speculation))
+        for number, speculation in enumerate(witness.speculations, 1)
+    )
+    yield indented(labelled(rows))
+
+
+def _speculation(speculation: Witness) -> Block:
+    threads = by_thread(speculation)
+    events = [event for thread in threads.values() for event in thread]
+    fresh = [event for event in events if event.id in speculation.commits]
+    done = {*speculation.commits, *speculation.committed_before}
+    if not speculation.endings and all(event.id in done for event in events) and len(fresh) > 4:
+        told: Block = prose(f"commits the remaining {len(fresh)} actions")
+    else:
+        told = hanging("commits ", flow(map(_commitment, fresh), ", "))
+    if len(events) > _MOST_EVENTS_IN_A_STORY:
+        return told
+    runs = (
+        line((f"{thread}: {', '.join(map(action_text, run))}", "dim"))
+        for thread, run in threads.items()
+        if run
+    )
+    return hanging("", told, hanging(("in a run of ", "dim"), flow(runs, " | ")))
+
+
+def _commitment(event: Event) -> Text:
+    """A read gets its final value only once it is committed, so the one it has here is left out."""
+    what = line((f"R {event.location}", _STYLES["read"])) if event.kind == "read" else action(event)
+    return line(what, f" ({whereabouts(event)})")
+
+
+def execution_summary(witness: Witness, number: int) -> Block:
+    """An execution in a few lines: one for each thread, and one for the rest."""
+    names = letters(witness)
+    endings = {ending.thread: ending for ending in witness.endings}
+    rows: list[tuple[str, Block]] = []
+    for thread, events in by_thread(witness).items():
+        items = [
+            line(
+                (f"{names[event.id]}:", "dim"),
+                action(event),
+                "" if event.sees is None else f"←{names.get(event.sees, 'init')}",
+            )
+            for event in events
+        ]
+        if thread in endings:
+            items.append(line((f"✗ {ending_text(endings[thread])}", "red")))
+        rows.append((thread, flow(items)))
+    if orders := _write_orders(witness):
+        rows.append(("write order", flow(orders, ";  ")))
+    if witness.outcome:
+        rows.append(("outcome", flow(outcome_terms(witness.outcome))))
+    return hanging("", line((f"Execution {number}", "bold")), indented(labelled(rows)))
