@@ -12,6 +12,8 @@ BEFORE_LOADS = 4  # later reads wait for it
 NEWEST = 8  # in a summary: the latest write to its location
 REPEATED = 16  # in a summary: one or more writes, in no known order
 SUMMARISED = NEWEST | REPEATED
+RESERVES = 32  # a load-exclusive has read it, so the reservation starts at its commit
+CONDITIONAL = 64  # a store-exclusive, which commits only while the reservation lasts
 
 
 class Entry(NamedTuple):
@@ -42,6 +44,10 @@ class Buffers(ABC):
         """The buffer after a fence that does not drain it. Ignoring one only adds behaviours."""
         return buffer
 
+    def reserve(self, buffer: Buffer, location: int) -> Buffer:
+        """The buffer after a load-exclusive that it has served."""
+        return buffer
+
 
 @dataclass(frozen=True)
 class Queue(Buffers):
@@ -58,6 +64,10 @@ class Queue(Buffers):
     def commits(self, buffer: Buffer) -> Iterator[tuple[Entry, Buffer]]:
         if buffer:
             yield buffer[0], buffer[1:]
+
+    def reserve(self, buffer: Buffer, location: int) -> Buffer:
+        index = max(i for i, entry in enumerate(buffer) if entry.location == location)
+        return (*buffer[:index], _marked(buffer[index], RESERVES), *buffer[index + 1 :])
 
     def holds_back(self, buffer: Buffer, location: int) -> bool:
         """Whether a later write to `location` surely waits for something in the buffer."""
@@ -81,7 +91,7 @@ class QueuePerLocation(Queue):
 
     def fence(self, buffer: Buffer, mark: int) -> Buffer:
         first = len(buffer) - 1 if mark == BEFORE_STORES else 0
-        return (*buffer[:first], *(e._replace(marks=e.marks | mark) for e in buffer[first:]))
+        return (*buffer[:first], *(_marked(entry, mark) for entry in buffer[first:]))
 
     def holds_back(self, buffer: Buffer, location: int) -> bool:
         return any(e.location == location or e.marks & BEFORE_STORES for e in buffer)
@@ -125,7 +135,8 @@ class Summary(Buffers):
 
     def push(self, buffer: Buffer, entry: Entry) -> Buffer:
         exact, rest = _split(buffer)
-        if not rest and (longer := self.queue.push(exact, entry)):
+        unconditional = entry._replace(marks=entry.marks & ~CONDITIONAL)
+        if not rest and (longer := self.queue.push(exact, unconditional)):
             return longer
         older = {e._replace(marks=REPEATED) if e.location == entry.location else e for e in rest}
         return (*exact, *sorted({*older, entry._replace(marks=NEWEST)}))
@@ -149,6 +160,10 @@ class Summary(Buffers):
     def fence(self, buffer: Buffer, mark: int) -> Buffer:
         exact, rest = _split(buffer)
         return buffer if rest else self.queue.fence(exact, mark)
+
+
+def _marked(entry: Entry, mark: int) -> Entry:
+    return entry._replace(marks=entry.marks | mark)
 
 
 def _split(buffer: Buffer) -> tuple[Buffer, Buffer]:

@@ -56,14 +56,13 @@ class Action(NamedTuple):
     """The next instruction of a core, or the commit of a pending write to `location`.
 
     It depends on the cell numbered `cell`. `contended` has the bit of the location when another
-    thread's access can change the result. It is `steady` unless its own buffer's commits can.
+    thread's access can change the result.
     """
 
     commits: bool
     location: int
     cell: int
     contended: int
-    steady: bool = True
 
 
 class Plan(NamedTuple):
@@ -83,7 +82,7 @@ class Machine:
     """
 
     def __init__(self, program: Program, model: Model, buffers: Buffers, asserts: bool) -> None:
-        model.refuse_unknown_tags(program)
+        model.refuse_undefined(program)
         self.program = program if asserts else _without_asserts(program)
         self.asserts = asserts
         code = [instruction for thread in program.threads for instruction in thread.code]
@@ -121,7 +120,7 @@ class Machine:
             plan = self.plan(core)
             if plan.starts:
                 found += self.started(state, thread)
-            for commits, location, cell, _, _ in plan.actions:
+            for commits, location, cell, _ in plan.actions:
                 old = cells[cell]
                 for after, new in self.results(core, commits, location, old):
                     successor = list(state)
@@ -215,7 +214,7 @@ class Machine:
         actions = [Action(True, location, location, 1 << location) for location in ready]
         location = processor.location(core)
         if instruction and location is not None:
-            actions.insert(0, _action(instruction, location, core, processor.control.model))
+            actions.insert(0, _action(instruction, location, processor.control.model))
         _, reads, writes = processor.control.futures[max(core.pc, 0)]
         for entry in core.buffer:
             writes |= 1 << entry.location
@@ -242,14 +241,14 @@ class Machine:
         return self.processors[core.thread].control.registers(core.pc, core.values)["", name[1]]
 
 
-def _action(instruction: Instruction, location: int, core: Core, model: Model) -> Action:
-    if location == NOWHERE or (isinstance(instruction, Write) and model.buffers(instruction)):
+def _action(instruction: Instruction, location: int, model: Model) -> Action:
+    buffered = isinstance(instruction, Write | WriteConditional) and model.buffers(instruction)
+    if buffered or location == NOWHERE:
         return Action(False, location, NOWHERE, 0)
-    if isinstance(instruction, Unlock):  # nobody else can touch a monitor that is held
-        return Action(False, location, location, 0)
-    reserves = isinstance(instruction, Read) and instruction.reserves
-    exclusive = reserves or isinstance(instruction, WriteConditional)
-    return Action(False, location, location, 1 << location, not (exclusive and core.buffer))
+    # Nobody else can touch a monitor that is held.
+    return Action(
+        False, location, location, 0 if isinstance(instruction, Unlock) else 1 << location
+    )
 
 
 def _final_expressions(program: Program) -> Iterator[Expression]:

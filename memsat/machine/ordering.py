@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from memsat.machine.buffers import BEFORE_LOADS, BEFORE_STORES, RELEASE
+from memsat.machine.buffers import BEFORE_LOADS, BEFORE_STORES, CONDITIONAL, RELEASE
 from memsat.program import (
     LOAD,
     STORE,
@@ -38,23 +38,27 @@ class Model(StrEnum):
             return DRAIN * loads
         return BEFORE_LOADS * loads | BEFORE_STORES * stores
 
-    def buffers(self, write: Write) -> bool:
+    def buffers(self, write: Write | WriteConditional) -> bool:
         """Whether the write enters the buffer. If not, it drains it and goes to memory."""
         return self is not Model.SC and "volatile" not in write.tags
 
-    def write_marks(self, write: Write) -> int:
-        return RELEASE if self is Model.PSO and "release" in write.tags else 0
+    def write_marks(self, write: Write | WriteConditional) -> int:
+        releases = self is Model.PSO and "release" in write.tags
+        return RELEASE * releases | CONDITIONAL * isinstance(write, WriteConditional)
 
-    def refuse_unknown_tags(self, program: Program) -> None:
-        if self is Model.SC:
-            return
+    def refuse_undefined(self, program: Program) -> None:
         for instruction in (i for thread in program.threads for i in thread.code):
-            if unknown := _tags(instruction) - KNOWN_TAGS:
-                raise SourceError(
-                    f"the `{self}` machine does not define `{min(unknown)}`",
-                    instruction.span,
-                    "use `memsat outcomes` with a model of this architecture",
-                )
+            if self is not Model.SC and (unknown := _tags(instruction) - KNOWN_TAGS):
+                what = f"`{min(unknown)}`"
+            elif isinstance(instruction, Read) and instruction.unsequenced:
+                what = "reads that the language leaves unordered"
+            else:
+                continue
+            raise SourceError(
+                f"the `{self}` machine does not define {what}",
+                instruction.span,
+                "use `memsat outcomes` with the test's own model",
+            )
 
 
 def _tags(instruction: Instruction) -> frozenset[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from memsat.machine.buffers import BEFORE_LOADS, Buffer, Buffers, Entry
+from memsat.machine.buffers import BEFORE_LOADS, CONDITIONAL, RESERVES, Buffer, Buffers, Entry
 from memsat.machine.control import Control, Registers
 from memsat.machine.future import RESERVED
 from memsat.machine.ordering import DRAIN
@@ -85,9 +85,9 @@ class Processor:
     def commit(self, core: Core, location: int, cell: int) -> Iterator[Effect]:
         """The ways in which a pending write to `location` reaches memory."""
         for entry, rest in self.buffers.commits(core.buffer):
-            if entry.location == location:
+            if entry.location == location and (stored := self._committed(cell, entry)) is not None:
                 after = Core(core.thread, core.pc, core.values, rest)
-                yield Effect(after, self._stored(cell, entry.value), written=entry.value)
+                yield Effect(after, stored, written=entry.value)
 
     def execute(self, core: Core, location: int, cell: int) -> Iterator[Effect]:
         """The ways in which the next instruction runs. There are none while it has to wait."""
@@ -97,10 +97,8 @@ class Processor:
         match instruction:
             case Read():
                 yield from self._read(instruction, core, registers, location, cell)
-            case Write():
+            case Write() | WriteConditional():
                 yield from self._write(instruction, core, registers, location, cell)
-            case WriteConditional():
-                yield from self._write_conditional(instruction, core, registers, location, cell)
             case Update() if not buffer:
                 yield self._update(instruction, core, registers, cell)
             case Lock() if not buffer and self.cells.owner(cell) in (None, self.thread):
@@ -124,44 +122,48 @@ class Processor:
     def _read(
         self, read: Read, core: Core, registers: Registers, location: int, cell: int
     ) -> Iterator[Effect]:
-        if any(entry.marks & BEFORE_LOADS for entry in core.buffer):
+        buffer = core.buffer
+        if any(entry.marks & BEFORE_LOADS for entry in buffer):
             return
-        values = self.buffers.forwarded(core.buffer, location) or [cell >> self.cells.reservers]
+        forwarded = self.buffers.forwarded(buffer, location)
         if read.reserves:
-            # A pair that succeeds is a full fence, so its read found the buffer empty.
-            registers[RESERVED] = 0 if core.buffer else location + 1
-            cell |= self._reservation
-        for value in values:
+            registers[RESERVED] = location + 1
+            if forwarded:
+                buffer = self.buffers.reserve(buffer, location)
+            else:
+                cell |= self._reservation
+        for value in forwarded or [cell >> self.cells.reservers]:
             loaded = registers | {("", read.target): value}
-            yield Effect(self.resume(core.pc + 1, loaded, core.buffer), cell, read=value)
+            yield Effect(self.resume(core.pc + 1, loaded, buffer), cell, read=value)
 
     def _write(
-        self, write: Write, core: Core, registers: Registers, location: int, cell: int
+        self,
+        write: Write | WriteConditional,
+        core: Core,
+        registers: Registers,
+        location: int,
+        cell: int,
     ) -> Iterator[Effect]:
-        model, value = self.control.model, self.control.value(write.value, registers)
-        if model.buffers(write):
-            longer = self.buffers.push(
-                core.buffer, Entry(location, value, model.write_marks(write))
-            )
-            if longer is None:
-                self.filled.add(write.span)
-            else:
-                yield Effect(self.resume(core.pc + 1, registers, longer), cell, written=value)
-        elif not core.buffer:
-            after = self.resume(core.pc + 1, registers, ())
-            yield Effect(after, self._stored(cell, value), written=value)
-
-    def _write_conditional(
-        self, write: WriteConditional, core: Core, registers: Registers, location: int, cell: int
-    ) -> Iterator[Effect]:
-        reserved = registers.pop(RESERVED) == location + 1 and cell & self._reservation
-        cell &= ~self._reservation
-        failed = registers | {("", write.target): 0}
-        yield Effect(self.resume(core.pc + 1, failed, core.buffer), cell)
-        if reserved and not core.buffer:
-            value = self.control.value(write.value, registers)
-            after = self.resume(core.pc + 1, registers | {("", write.target): 1}, ())
-            yield Effect(after, self._stored(cell, value), written=value)
+        model = self.control.model
+        entry = Entry(
+            location, self.control.value(write.value, registers), model.write_marks(write)
+        )
+        waits = not model.buffers(write) and core.buffer
+        buffer = self.buffers.push(core.buffer, entry) if model.buffers(write) else ()
+        if buffer is None:
+            self.filled.add(write.span)
+        if buffer is None or waits:
+            return
+        if isinstance(write, WriteConditional):
+            reserved = registers.pop(RESERVED) == location + 1
+            failed = registers | {("", write.target): 0}
+            yield Effect(self.resume(core.pc + 1, failed, core.buffer), cell)
+            if not reserved:
+                return
+            registers["", write.target] = 1
+        stored = cell if buffer else self._committed(cell, entry)
+        if stored is not None:
+            yield Effect(self.resume(core.pc + 1, registers, buffer), stored, written=entry.value)
 
     def _update(self, update: Update, core: Core, registers: Registers, cell: int) -> Effect:
         read = registers["", update.target] = cell >> self.cells.reservers
@@ -170,6 +172,14 @@ class Processor:
             written = self.control.value(update.value, registers)
             cell = self._stored(cell, written)
         return Effect(self.resume(core.pc + 1, registers, ()), cell, read, written)
+
+    def _committed(self, cell: int, entry: Entry) -> int | None:
+        """None for a store-exclusive that has lost its reservation: no final state follows."""
+        if entry.marks & CONDITIONAL and not cell & self._reservation:
+            return None
+        return self._stored(cell, entry.value) | (
+            self._reservation if entry.marks & RESERVES else 0
+        )
 
     def _stored(self, cell: int, value: int) -> int:
         """A store ends the reservations of the other threads."""

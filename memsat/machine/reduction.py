@@ -29,8 +29,8 @@ class Reduction:
             for rival in self.rivals[thread]:
                 reads |= plans[rival].reads
                 writes |= plans[rival].writes
-            for commits, location, cell, contended, steady in plan.actions:
-                if contended & writes or not steady or (commits and not self.commits):
+            for commits, location, cell, contended in plan.actions:
+                if contended & writes or (commits and not self.commits):
                     continue
                 old = cells[cell]
                 results = machine.results(state[thread], commits, location, old)

@@ -12,7 +12,6 @@ from memsat.program import (
     Location,
     Read,
     Shown,
-    Write,
     java_text,
 )
 
@@ -41,7 +40,7 @@ def replay(machine: Machine, path: Sequence[State]) -> Iterator[Move]:
         queue = pending.setdefault((move.thread, move.location), [])
         if move.commits:
             move = move._replace(instruction=queue.pop(0))
-        elif move.buffered and isinstance(move.instruction, Write):
+        elif move.buffered and move.written is not None:
             queue.append(move.instruction)
         yield move
 
@@ -52,7 +51,7 @@ def _moves(machine: Machine, state: State) -> Iterator[tuple[Move, State]]:
         plan = machine.plan(state[thread])
         if plan.starts:
             yield from ((Move(name, None), after) for after in machine.started(state, thread))
-        for commits, location, cell, _, _ in plan.actions:
+        for commits, location, cell, _ in plan.actions:
             for effect in machine.effects(
                 machine.core(state, thread), commits, location, cells[cell]
             ):

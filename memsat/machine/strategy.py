@@ -9,7 +9,7 @@ from memsat.machine.machine import Machine
 from memsat.machine.ordering import Model
 from memsat.machine.reduction import Reduction
 from memsat.machine.search import Order, Search, search
-from memsat.program import Branch, Jump, Program, Thread, Write
+from memsat.program import Branch, Jump, Program, Thread, Write, WriteConditional
 
 SIZES = (4, 8, 16, 32, 64, 128)  # of the buffers, when the caller leaves them open
 GROWTH = 10  # a later search may visit this many times the states of an earlier one,
@@ -75,7 +75,7 @@ class _Explorer:
 
     def writes_in_a_loop(self, thread: Thread) -> bool:
         return any(
-            isinstance(inner, Write) and self.settings.model.buffers(inner)
+            isinstance(inner, Write | WriteConditional) and self.settings.model.buffers(inner)
             for pc, jump in enumerate(thread.code)
             if isinstance(jump, Jump | Branch)
             for inner in thread.code[jump.target : pc]

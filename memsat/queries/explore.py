@@ -1,0 +1,233 @@
+"""Can an assert fail on a store-buffer machine, however long the loops run?"""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from textwrap import shorten
+from typing import Any, Literal, TypeVar, overload
+
+from memsat import machine
+from memsat.machine import Exploration, Failure, Findings, Model, Order, Settings
+from memsat.program import Assert, Proposition, SourceError, Span
+from memsat.queries.cutoffs import NOTHING_FINISHES
+from memsat.queries.listing import listing
+from memsat.queries.loading import TestLike
+from memsat.queries.model_files import ModelLike, name_of
+from memsat.queries.options import Options
+from memsat.queries.outcomes import DEFAULT_LIMIT
+from memsat.queries.results import Condition, OutcomesResult, Result, Verdict
+from memsat.queries.run import Run, answer, settle
+from memsat.queries.traces import Trace, ending_of, trace_of
+
+MODELS = tuple(model.value for model in Model)
+SEARCHES = tuple(order.value for order in Order)
+BUFFERS = ("exact", "set")
+DEFAULT_MAX_STATES = Settings().most_states
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ExploreResult(Result):
+    """`states` and `transitions` are summed over the searches that the answer took.
+
+    `buffers` says what the answer rests on: `exact` buffers, or their `set` or `summary`.
+    """
+
+    witness: Trace | None = None
+    states: int = 0
+    transitions: int = 0
+    buffers: str = "exact"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ExploreOutcomesResult(OutcomesResult):
+    """The further fields are those of `ExploreResult`. `set` buffers may list too much."""
+
+    states: int = 0
+    transitions: int = 0
+    buffers: str = "exact"
+
+
+R = TypeVar("R", ExploreResult, ExploreOutcomesResult)
+
+
+@overload
+def explore(
+    test: TestLike,
+    model: ModelLike | None = None,
+    options: Options | None = None,
+    *,
+    outcomes: Literal[False] = False,
+    **keywords: Any,
+) -> ExploreResult: ...
+@overload
+def explore(
+    test: TestLike,
+    model: ModelLike | None = None,
+    options: Options | None = None,
+    *,
+    outcomes: Literal[True],
+    **keywords: Any,
+) -> ExploreOutcomesResult: ...
+def explore(
+    test: TestLike,
+    model: ModelLike | None = None,
+    options: Options | None = None,
+    *,
+    outcomes: bool = False,
+    search: str = "bfs",
+    por: bool = True,
+    buffers: str = "exact",
+    buffer_size: int | None = None,
+    max_states: int = DEFAULT_MAX_STATES,
+    limit: int = DEFAULT_LIMIT,
+    progress: Progress | None = None,
+    **changes: Any,
+) -> ExploreResult | ExploreOutcomesResult:
+    """`violated`, with a trace to a failed assert, an exception or a deadlock, or `holds`.
+
+    `holds` is a proof unless the result is bounded. The keywords are the command line's options:
+
+    - `model`: one of `MODELS`; by default `tso`.
+    - `outcomes` (`--outcomes`): ignore the asserts, and list up to `limit` final states.
+    - `search` (`--search`): one of `SEARCHES`.
+    - `por` (`--no-por` clears it): partial-order reduction.
+    - `buffers` (`--buffers`): one of `BUFFERS`. With `set`, a failure that the exact machine does
+      not confirm gives `unknown`.
+    - `buffer_size` (`--buffer-size`): the most pending writes of a thread; the result is bounded
+      when a write had to wait. With neither this nor `set`, the size grows as far as is needed.
+    - `max_states` (`--max-states`): past it the verdict is `unknown`, as it is past the `timeout`.
+    - `progress`: told now and then how many states and transitions there have been.
+
+    Of the `Options`, `unroll` bounds recursion alone, and those of the solver have no effect.
+    """
+    options = settle(options, changes)
+    name = name_of(model or Model.TSO.value)
+    _require("--model", name, MODELS, "`memsat verify` takes every model")
+    _require("--search", search, SEARCHES)
+    _require("--buffers", buffers, BUFFERS)
+    numbers = {"--buffer-size": buffer_size, "--max-states": max_states, "--limit": limit}
+    for option, number in numbers.items():
+        if number is not None and number < 1:
+            raise SourceError(f"{option} must be at least 1, not {number}")
+    if buffers == "set" and buffer_size:
+        raise SourceError("a set has no size", hint="drop --buffer-size or --buffers set")
+    if options.without:
+        raise SourceError("the machine has no axioms to leave out", hint="use `memsat verify`")
+    settings = Settings(
+        model=Model(name),
+        asserts=not outcomes,
+        order=Order(search),
+        reduce=por,
+        sets=buffers == "set",
+        buffer_size=buffer_size,
+        most_states=max_states,
+    )
+    if outcomes:
+        listed = partial(_outcomes, settings=settings, progress=progress, limit=limit)
+        return answer(ExploreOutcomesResult, listed, test, name, options, "ignored")
+    verified = partial(_verdict, settings=settings, progress=progress)
+    return answer(ExploreResult, verified, test, name, options, "invariants")
+
+
+def _require(option: str, given: str, choices: tuple[str, ...], hint: str | None = None) -> None:
+    if given not in choices:
+        known = f"{', '.join(choices[:-1])} or {choices[-1]}"
+        raise SourceError(f"`explore` takes {option} {known}, not `{given}`", hint=hint)
+
+
+def _verdict(run: Run, settings: Settings, progress: Progress | None) -> ExploreResult:
+    done = _run_machine(run, settings, progress)
+    result = partial(_result, ExploreResult, run, done)
+    if done.findings is None:
+        return result(Verdict.UNKNOWN, message=_why_unknown(run, settings, done))
+    if done.findings.failures:
+        return result(Verdict.VIOLATED, witness=trace_of(run.program, done.findings))
+    code = (instruction for thread in run.program.threads for instruction in thread.code)
+    message = None
+    if run.program.question and not any(isinstance(i, Assert) for i in code):
+        message = "this test has no assert: it asks about final states, which --outcomes lists"
+    return result(Verdict.HOLDS, bounds=_bounds(run, done.findings, done.size), message=message)
+
+
+def _outcomes(
+    run: Run, settings: Settings, progress: Progress | None, limit: int
+) -> ExploreOutcomesResult:
+    done = _run_machine(run, settings, progress)
+    result, found = partial(_result, ExploreOutcomesResult, run, done), done.findings
+    if found is None:
+        return result(Verdict.UNKNOWN, message=_why_unknown(run, settings, done))
+    bounds, message = _bounds(run, found, done.size), None
+    if found.cutoffs and not (found.finals or found.exceptions):
+        return result(Verdict.UNKNOWN, bounds=bounds, message=NOTHING_FINISHES)
+    states = sorted({final.values for final in found.finals})
+    if len(states) > limit:
+        bounds += (f"--limit stopped the list at {limit} outcomes; there are more",)
+    if done.buffers == "set" and (states or found.exceptions):
+        message = "set buffers lose no outcome, but may add some that no execution has"
+    throws = sorted(found.exceptions, key=lambda pair: (pair[0], pair[1].span, pair[1].exception))
+    return result(
+        Verdict.LISTED,
+        bounds=bounds,
+        message=message,
+        truncated=len(states) > limit,
+        exceptions=tuple(dict.fromkeys(ending_of(run.program, Failure(*t)) for t in throws)),
+        condition=_condition(run, found),
+        **listing(run.program, states[:limit]),
+    )
+
+
+def _run_machine(run: Run, settings: Settings, progress: Progress | None) -> Exploration:
+    def go_on(states: int, transitions: int) -> bool:
+        if progress:
+            progress(states, transitions)
+        if run.deadline and time.monotonic() > run.deadline:
+            run.timed_out = True
+        return not run.timed_out
+
+    return machine.explore(run.program, settings, go_on)
+
+
+def _result(kind: type[R], run: Run, done: Exploration, verdict: Verdict, **fields: Any) -> R:
+    counts = {"states": done.states, "transitions": done.transitions}
+    return run.result(kind, verdict, buffers=done.buffers, **counts, **fields)
+
+
+def _why_unknown(run: Run, settings: Settings, done: Exploration) -> str:
+    limit = (
+        "the time limit ran out"
+        if run.timed_out
+        else f"the search reached --max-states {settings.most_states}"
+    )
+    if not done.unconfirmed:
+        return limit
+    if done.exact is None:
+        return f"set buffers allow a failure, and {limit} before the exact machine confirmed it"
+    extent = f"with buffers of up to {done.size} writes" if done.exact.filled else "at all"
+    return f"set buffers allow a failure that the exact machine does not reach {extent}"
+
+
+def _bounds(run: Run, found: Findings, size: int | None) -> tuple[str, ...]:
+    def sentence(span: Span, what: str) -> str:
+        return f"{span}: {what}: {shorten(run.program.text_at(span), 60, placeholder=' ...')}"
+
+    run.loops_were_cut = bool(found.cutoffs)
+    cuts = sorted((cutoff.span, cutoff.what) for cutoff in found.cutoffs)
+    return (
+        *(sentence(span, f"--unroll {run.unroll} cut off {what}") for span, what in cuts),
+        *(
+            sentence(span, f"--buffer-size {size} held back a write")
+            for span in sorted(found.filled)
+        ),
+    )
+
+
+def _condition(run: Run, found: Findings) -> Condition | None:
+    question = run.program.question
+    if not isinstance(question, Proposition):
+        return None
+    sides = {final.satisfies for final in found.finals}
+    observation = ("Sometimes" if False in sides else "Always") if True in sides else "Never"
+    return Condition(quantifier=question.quantifier, text=question.text, observation=observation)
