@@ -184,7 +184,7 @@ def _run(runner, states, traces, so):
 
 
 def behaviour_of(candidates, admits):
-    """The behaviour of the runs that `admits` accepts. It is not asked about those adding nothing."""
+    """The behaviour of the runs that `admits` accepts. Runs that add nothing are not tried."""
     behaviour = Behaviour()
     for run in candidates:
         extended = behaviour.including(run.runner, run.states)

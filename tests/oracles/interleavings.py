@@ -14,12 +14,10 @@ def explore(program, unroll=2):
 
 
 def count_executions(program, unroll=2):
-    """The number of choices of reads-from and coherence with which all threads run through."""
+    """The number of choices of reads-from and coherence with which all threads end."""
     runner = Runner(program, unroll)
     start = _Communication((0,) * len(program.threads))
-    return len(
-        {h for states, h in final_states(runner, start) if runner.outcome(states) is not None}
-    )
+    return len({h for states, h in final_states(runner, start) if all(s.ended for s in states)})
 
 
 def final_states(runner, history):

@@ -5,7 +5,7 @@ Transformations in the Java Memory Model". `jmm-original` is JLS 17.4.8.
 """
 
 from collections import defaultdict
-from itertools import chain, combinations, permutations, product
+from itertools import chain, combinations, islice, permutations, product
 from typing import NamedTuple
 
 from tests.oracles.executions import INITIAL, behaviour_of, runs, value_domain
@@ -17,14 +17,18 @@ MODELS = ("hb", "jmm", "jmm-original")
 def explore(program, model, unroll=2, guesses=()):
     """`guesses` are the values that may come out of thin air."""
     runner = Runner(program, unroll)
-    candidates = list(runs(runner, value_domain(runner, guesses)))
+    original = model == "jmm-original"
+    # Of the synchronisation order, the rules see only sw and, in the original, the accesses.
+    candidates = {
+        (run.states, frozenset(run.sw), original and _ordered_accesses(run)): run
+        for run in runs(runner, value_domain(runner, guesses))
+    }.values()
     executions = {run: list(run.choices(run.visible)) for run in candidates}
     well_formed = [run for run in candidates if executions[run]]
     speculations = defaultdict(list)
     for run in well_formed:
         for seen in executions[run]:
             speculations[_readings(run, seen, _racy(run, seen))].append((run, seen))
-    original = model == "jmm-original"
 
     def admits(run):
         return model == "hb" or any(
@@ -55,6 +59,10 @@ def _actions(run):
     return run.of_kind("read") + run.of_kind("write") + run.of_kind("external")
 
 
+def _ordered_accesses(run):
+    return tuple(action for action in run.so if run.events[action].kind in ("read", "write"))
+
+
 def _racy(run, seen):
     return [read for read, write in seen.items() if (write, read) not in run.hb]
 
@@ -68,13 +76,20 @@ def _readings(run, seen, reads):
 def _legal(final, seen, speculations, original):
     make_step = _original_step if original else _revised_step
     readings = _readings(final, seen, seen)
-    steps = {
-        make_step(final, seen, speculation, seen_there, name)
-        for racy, group in speculations.items()
-        if racy <= readings  # by rules 4 and 5, a racy read is as in the final execution
-        for speculation, seen_there in group
-        for name in _renamings(speculation, final)
-    }
+    # By rules 4 and 5, a read that is racy in a speculation is as in the final execution.
+    usable = [each for racy, group in speculations.items() if racy <= readings for each in group]
+
+    def steps(most_renamings):
+        return {
+            make_step(final, seen, speculation, seen_there, name)
+            for speculation, seen_there in usable
+            for name in islice(_renamings(speculation, final, with_locks=original), most_renamings)
+        }
+
+    return _commits_all(final, steps(1)) or _commits_all(final, steps(None))
+
+
+def _commits_all(final, steps):
     steps = [step for step in steps if step.needed <= step.keepable]
     everything = frozenset(_actions(final))
     start = (frozenset(a for a in everything if final.events[a].thread == INITIAL), frozenset())
@@ -103,14 +118,14 @@ def _commits(step, committed, kept_edges):
             yield after, kept_edges | {edge for z, edge in step.persisting if z in new}
 
 
-def _renamings(speculation, final):
+def _renamings(speculation, final, with_locks):
     """The one-to-one maps from actions onto final ones of the same thread, kind and location.
 
     Only the largest are needed, since a name does not oblige anyone to commit its action.
     """
     classes = defaultdict(lambda: ([], []))
     for side, run in enumerate((speculation, final)):
-        for action in {*_actions(run), *run.so}:
+        for action in sorted({*_actions(run), *run.so}) if with_locks else _actions(run):
             event = run.events[action]
             classes[event.thread, event.kind, event.location][side].append(action)
     matchings = [

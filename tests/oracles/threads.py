@@ -266,6 +266,7 @@ class Behaviour:
     allowed: bool = False  # the outcome that the asserts describe
     violated: bool = False  # an assert fails, or an exception escapes
     cut: bool = False  # a thread meets the loop bound
+    ends: bool = False  # all threads end, if only by an exception
 
     def including(self, runner, states):
         """This behaviour and that of an execution that stops in `states`."""
@@ -275,4 +276,5 @@ class Behaviour:
             self.allowed or runner.as_asked(states),
             self.violated or any(state.failed or state.threw for state in running),
             self.cut or any(state.cut for state in running),
+            self.ends or all(state.ended for state in states),
         )

@@ -150,6 +150,10 @@ class Program:
         threads = tuple(replace(t, body=_rewrite(t.body, rule)) for t in self.threads)
         return replace(self, threads=threads)
 
+    def with_volatile(self, names):
+        variables = [replace(v, kind="volatile") if v.name in names else v for v in self.variables]
+        return replace(self, variables=tuple(variables))
+
     def asking(self, outcome):
         """The program whose only asserts describe `outcome`, a map from `thread1.r1` to a value."""
         threads = []

@@ -29,6 +29,7 @@ from tests.support.programs import (
     Write,
 )
 
+SEEDS = st.integers(0, 2**48)
 FENCES = [
     *(f"VarHandle.{x}Fence()" for x in ("full", "acquire", "release", "loadLoad", "storeStore")),
     *(f"Fence.order({a}, {b})" for a, b in product(("LOAD", "STORE", "ANY"), repeat=2)),
@@ -55,11 +56,13 @@ class Features:
     joins: bool = False
     asserts: bool = False
 
+    def __call__(self, seed):
+        return random_program(seed, self)
+
 
 def programs(**switches):
     """A Hypothesis strategy for programs. The switches are the fields of `Features`."""
-    features = Features(**switches)
-    return st.integers(0, 2**48).map(lambda seed: random_program(seed, features))
+    return SEEDS.map(Features(**switches))
 
 
 def random_program(seed, features):
