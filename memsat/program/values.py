@@ -28,9 +28,30 @@ class ValueType(Enum):
         self.high = self.low + (1 << bits) - 1
 
 
+# A boxed primitive is a reference to no object: its low bits hold the value, and the bits above
+# them the number of its type in this list, counted from 1.
+BOX_BITS = 56
+BOXED_TYPES = tuple(ValueType)[:6]
+
+
+def box(value: int, value_type: ValueType) -> int:
+    return BOXED_TYPES.index(value_type) + 1 << BOX_BITS | value % (1 << BOX_BITS)
+
+
+def unbox(reference: int) -> tuple[int, ValueType] | None:
+    """The value and type that a reference boxes, or None when it is null or an object."""
+    number, low = divmod(reference, 1 << BOX_BITS)
+    if not 1 <= number <= len(BOXED_TYPES):
+        return None
+    return low - (low >> BOX_BITS - 1 << BOX_BITS), BOXED_TYPES[number - 1]
+
+
 @dataclass(frozen=True, slots=True)
 class HeapObject:
-    """What a reference or an address stands for. `thread` constructs it, if any does."""
+    """What a reference or an address stands for. `thread` constructs it, if any does.
+
+    The name of a string is its text, and that of an enum constant is as it was declared.
+    """
 
     name: str
     thread: str | None = None
@@ -38,6 +59,7 @@ class HeapObject:
 
 def present(value: int, value_type: ValueType, objects: Mapping[int, HeapObject]) -> Value:
     """The value as results hold it: a number, a truth value, an object's name, or None."""
+    value, value_type = _unboxed(value, value_type)
     if value_type is ValueType.BOOLEAN:
         return bool(value)
     if value_type is ValueType.REFERENCE and value == 0:
@@ -49,9 +71,15 @@ def present(value: int, value_type: ValueType, objects: Mapping[int, HeapObject]
 
 def java_text(value: int, value_type: ValueType, objects: Mapping[int, HeapObject]) -> str:
     """The value as Java's string conversion writes it."""
+    value, value_type = _unboxed(value, value_type)
     if value_type is ValueType.CHAR:
-        return chr(value)
+        return chr(value).encode(errors="replace").decode()  # a lone surrogate prints as "?"
     shown = present(value, value_type, objects)
     if shown is None:
         return "null"
     return str(shown).lower() if isinstance(shown, bool) else str(shown)
+
+
+def _unboxed(value: int, value_type: ValueType) -> tuple[int, ValueType]:
+    boxed = unbox(value) if value_type is ValueType.REFERENCE else None
+    return boxed or (value, value_type)

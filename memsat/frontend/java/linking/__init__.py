@@ -1,0 +1,1 @@
+"""Methods to threads: run the initialisers, find what references can be, and inline the calls."""

@@ -1,0 +1,314 @@
+"""Which objects each reference can be, and which code each thread can reach.
+
+Each call is analysed apart. Registers follow the flow of control, but the heap does not: a read
+may see any write of any thread, as weak models allow, and a number that is read may be anything.
+"""
+
+from heapq import heappop, heappush
+from itertools import product
+from math import prod
+
+from memsat.frontend.java import code as ops
+from memsat.frontend.java.code import CAUGHT, Code, Condition, Satisfies
+from memsat.frontend.java.errors import Unsupported
+from memsat.frontend.java.heap import UNKNOWN_PAYLOAD, Cell, Instance
+from memsat.frontend.java.linking.frames import Frame, Outcomes
+from memsat.frontend.java.linking.interpreter import Interpreter
+from memsat.frontend.java.linking.sets import (
+    NOTHING,
+    TRUTH_VALUES,
+    State,
+    Values,
+    absorb,
+    split,
+    union,
+    values_of,
+)
+from memsat.frontend.java.semantics.classes import Field
+from memsat.program import Assign, Choose, Cutoff, Refuse, Span, ValueType
+from memsat.program.values import box, unbox
+
+
+class Analysis:
+    """`stored` holds the references that threads can write to each cell."""
+
+    def __init__(self, interpreter: Interpreter) -> None:
+        self.interpreter = interpreter
+        self.heap = interpreter.heap
+        self.settings = interpreter.context.settings
+        self.frames: list[Frame] = []
+        self.stored: dict[Cell, frozenset[int]] = {}
+        self.round = 0
+        self.changed = True
+        self._size = 0
+
+    def new_frame(
+        self, code: Code, thread: str, caller: Frame | None, at: int, span: Span
+    ) -> Frame:
+        self.charge(len(code.operations), span)
+        self.frames.append(Frame(code, thread, caller, at, span))
+        return self.frames[-1]
+
+    def charge(self, size: int, span: Span) -> None:
+        self._size += size
+        if self._size > self.settings.limits.instructions:
+            what = "the threads are too large once their calls are inlined"
+            raise self.settings.limits.exceeded("actions", what, span)
+
+    def solve(self, threads: list[tuple[Frame, list[int]]]) -> None:
+        self.interpreter.threads_started = True
+        while self.changed:
+            self.changed = False
+            self.round += 1
+            for frame, arguments in threads:
+                self.enter(frame, [frozenset({argument}) for argument in arguments])
+            self._size_pools()
+
+    def enter(self, frame: Frame, arguments: list[Values]) -> None:
+        given = dict(zip(frame.code.parameters, arguments, strict=True))
+        widened = absorb(frame.entries.setdefault(0, {}), given)
+        if widened or frame.round != self.round:
+            frame.round = self.round
+            _Walk(self, frame).run()
+
+    def _size_pools(self) -> None:
+        """A site in a loop gets an object for each time that it can run within the bounds."""
+        for frame in self.frames:
+            for position in frame.pools:
+                loops = frame.loops_around(position)
+                size = prod(
+                    max(around.trips.get(body, 0), self.settings.unroll) + in_test
+                    for around, body, in_test in loops
+                )
+                if size > frame.pool_sizes.get(position, 1):
+                    self.charge(size * 50, frame.span_at(position))
+                    frame.pool_sizes[position], self.changed = size, True
+
+    def is_preset(self, cell: Cell) -> bool:
+        """Whether the cell is there before the threads start."""
+        return not cell.owner or self.heap[cell.owner].thread is None
+
+    def content(self, cell: Cell) -> Values:
+        initial = frozenset({self.heap.values.get(cell, 0)})
+        if self.heap.type_of(cell) is ValueType.REFERENCE:
+            return initial | self.stored.get(cell, NOTHING)
+        final = isinstance(cell.part, Field) and cell.part.final
+        return initial if final and self.is_preset(cell) else None
+
+
+class _Walk:
+    """One pass over a frame, until what it knows at each label is stable."""
+
+    def __init__(self, analysis: Analysis, frame: Frame) -> None:
+        self.analysis = analysis
+        self.heap = analysis.heap
+        self.frame = frame
+        self.pending = sorted(frame.entries)
+        self.position = 0
+        self.state: State = {}
+
+    def run(self) -> None:
+        frame, operations = self.frame, self.frame.code.operations
+        while self.pending:
+            start = heappop(self.pending)
+            self.state = dict(frame.entries[start])
+            for self.position in range(start, len(operations)):
+                op = operations[self.position]
+                if isinstance(op, ops.Label) and self.position != start:
+                    self._flow(op.number, {})
+                    break
+                frame.reached.add(self.position)
+                try:
+                    if not self._step(op):
+                        break
+                except Unsupported as error:
+                    frame.stops[self.position] = error.refusal(self._span)
+                    break
+
+    @property
+    def _span(self) -> Span:
+        return self.frame.span_at(self.position)
+
+    def _flow(self, label: int, learnt: State) -> None:
+        position, entries = self.frame.code.positions[label], self.frame.entries
+        arriving = self.state | learnt
+        if position not in entries:
+            entries[position] = arriving
+        elif not absorb(entries[position], arriving):
+            return
+        if position not in self.pending:
+            heappush(self.pending, position)
+
+    def _throw(self, exceptions: frozenset[int], handler: int | None) -> None:
+        if handler is None:
+            self.frame.raised |= exceptions
+        elif exceptions:
+            self._flow(handler, {CAUGHT: exceptions})
+
+    def _split(self, condition: Condition) -> tuple[State | None, State | None]:
+        failed, held = split(condition, self.state)
+        outcomes = Outcomes(failed is not None, held is not None)
+        if isinstance(condition, Satisfies):
+            values = values_of(condition.subject, self.state) or NOTHING
+            holding = frozenset(filter(condition.holds, values))
+            outcomes = outcomes._replace(failing=values - holding, holding=holding)
+        self.frame.outcomes[self.position] = outcomes
+        return failed, held
+
+    def _continue_with(self, learnt: State | None) -> bool:
+        self.state |= learnt or {}
+        return learnt is not None
+
+    def _step(self, op: ops.Operation) -> bool:
+        """Apply an operation to the state, and say whether control can go on to the next."""
+        frame, state = self.frame, self.state
+        match op:
+            case Assign():
+                state[op.target] = values_of(op.value, state)
+            case ops.Access():
+                self._access(op)
+            case ops.Goto(_, label, None):
+                self._flow(label, {})
+                return False
+            case ops.Goto(_, label, condition, when) if condition:
+                sides = self._split(condition)
+                if (taken := sides[when]) is not None:
+                    self._flow(label, taken)
+                return self._continue_with(sides[not when])
+            case ops.Require():
+                failed, held = self._split(op.condition)
+                if failed is not None and not isinstance(op.failure, Refuse):
+                    exception = self.heap.intern(Instance(op.failure, self._span))
+                    frame.thrown[self.position] = frozenset({exception})
+                    self._throw(frame.thrown[self.position], op.handler)
+                return self._continue_with(held)
+            case ops.Invoke():
+                return self._invoke(op)
+            case ops.Return():
+                frame.returns, frame.returned = (
+                    True,
+                    union(frame.returned, values_of(op.value, state)),
+                )
+                return False
+            case ops.Raise():
+                frame.thrown[self.position] = values_of(op.exception, state) or NOTHING
+                self._throw(frame.thrown[self.position], op.handler)
+                return False
+            case ops.Compute():
+                choices = product(*(sorted(values_of(each, state) or ()) for each in op.arguments))
+                frame.results[self.position] = results = {c: op.function(*c) for c in choices}
+                state[op.target] = frozenset(results.values())
+            case ops.Allocate():
+                self._allocate(op)
+            case ops.Box():
+                values = values_of(op.value, state)
+                if op.type is ValueType.BOOLEAN:
+                    values = values or TRUTH_VALUES
+                elif values is None or len(values) > 1:
+                    values = frozenset({UNKNOWN_PAYLOAD})
+                state[op.target] = frozenset(box(value, op.type) for value in values)
+            case Choose():
+                state[op.target] = TRUTH_VALUES
+            case ops.LoopBody():
+                sizes = (len(state.get(counter) or ()) for counter in op.counters)
+                frame.trips[self.position] = max(sizes, default=0)
+            case ops.Initialise():
+                self.analysis.interpreter.initialise(op.cls, self._span)
+            case ops.Poison(refusal=refusal) | (Refuse() as refusal):
+                frame.stops[self.position] = frame.code.placed(refusal, self._span)
+                return False
+        return True
+
+    def _allocate(self, op: ops.Allocate) -> None:
+        frame, lengths = self.frame, values_of(op.length, self.state)
+        if lengths is None:
+            hint = "give it a constant length"
+            raise Unsupported("an array whose length is not known in advance", self._span, hint)
+        pools = frame.pools.setdefault(self.position, {})
+        for length in sorted(lengths):
+            pool = pools.setdefault(length, [])
+            while len(pool) < frame.pool_sizes.get(self.position, 1):
+                pool.append(self.heap.allocate(Instance(op.type, self._span, frame.thread, length)))
+        self.state[op.target] = frozenset(each for pool in pools.values() for each in pool)
+
+    def _access(self, op: ops.Access) -> None:
+        analysis, cells = self.analysis, self._cells(op.variable)
+        self.frame.cells[self.position] = cells
+        if op.kind in ("read", "update"):
+            content: Values = NOTHING
+            for cell in cells:
+                if refusal := analysis.interpreter.poisoned.get(cell):
+                    raise Unsupported.of(refusal)
+                content = union(content, analysis.content(cell))
+            self.state[op.target] = content
+        for cell in cells if op.value else ():
+            if op.value and self.heap.type_of(cell) is ValueType.REFERENCE:
+                old = analysis.stored.get(cell, NOTHING)
+                new = old | (values_of(op.value, self.state) or NOTHING)
+                analysis.stored[cell] = new
+                analysis.changed |= len(new) > len(old)
+
+    def _cells(self, variable: ops.Variable) -> list[Cell]:
+        owners, part = sorted(values_of(variable.base, self.state) or ()), variable.part
+        if isinstance(part, str) and any(map(unbox, owners)):
+            raise Unsupported(
+                "`synchronized` on a boxed value", self._span, "lock a `new Object()`"
+            )
+        if isinstance(part, Field | str):
+            return [Cell(owner, part) for owner in owners]
+        indices, limits = values_of(part, self.state), self.analysis.settings.limits
+        cells = []
+        for owner in owners:
+            valid = range(self.heap[owner].length)
+            if indices is None and len(valid) > limits.actions:
+                what = f"this index may select any of {len(valid)} elements"
+                raise limits.exceeded("actions", what, self._span)
+            chosen = valid if indices is None else sorted(i for i in indices if i in valid)
+            cells += [Cell(owner, index) for index in chosen]
+        return cells
+
+    def _invoke(self, op: ops.Invoke) -> bool:
+        arguments = [values_of(argument, self.state) for argument in op.arguments]
+        receivers: dict[Code, frozenset[int]] = {}
+        for receiver in sorted(arguments[0] or ()) if op.virtual else [0]:
+            code = op.select(receiver)
+            receivers[code] = receivers.get(code, NOTHING) | {receiver}
+        targets = self.frame.targets[self.position] = []
+        returns = False
+        returned: Values = NOTHING
+        for code, group in receivers.items():
+            given = [group, *arguments[1:]] if op.virtual else arguments
+            callee = self._callee(code, given, alone=len(receivers) == 1)
+            targets.append((group, callee))
+            if isinstance(callee, Frame):
+                self.analysis.enter(callee, given)
+                self._throw(callee.raised, op.handler)
+                returns, returned = returns or callee.returns, union(returned, callee.returned)
+        self.state[op.target] = returned
+        return returns
+
+    def _callee(self, code: Code, arguments: list[Values], alone: bool) -> Frame | Cutoff | Refuse:
+        """Recursion is bounded like a loop, unless constants decide how deep it goes."""
+        frame, settings, span = self.frame, self.analysis.settings, self._span
+        if callee := frame.callees.get((self.position, code)):
+            return callee
+        callers = list(frame.callers())
+        active = [each for each in callers if each.code is code]
+        if len(active) > settings.unroll:
+            if not (
+                alone and all(each.is_decided for each in callers[: callers.index(active[0]) + 1])
+            ):
+                return Cutoff(span, f"the recursion of `{code.name}`")
+            repeats = [active[0].entries[0][name] for name in code.parameters] == arguments
+            if repeats or not any(
+                each.outcomes for each in callers[: callers.index(active[0]) + 1]
+            ):
+                return Refuse(
+                    span, f"the recursion of `{code.name}` never ends", "give it a base case"
+                )
+        if frame.depth >= settings.limits.nesting:
+            error = settings.limits.exceeded("nesting", f"the calls of `{code.name}` go too deep")
+            return Refuse(span, error.message, error.hint)
+        callee = self.analysis.new_frame(code, frame.thread, frame, self.position, span)
+        frame.callees[self.position, code] = callee
+        return callee

@@ -1,0 +1,152 @@
+"""A thread's instructions as they are emitted, and the tidying that ends with their numbering."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import count
+
+from memsat.frontend.java.code import Code, Invoke, Operation
+from memsat.frontend.java.lowering.builder import ZERO
+from memsat.frontend.java.lowering.conversions import binary
+from memsat.program import (
+    Assert,
+    Assign,
+    Binary,
+    Branch,
+    Conditional,
+    Constant,
+    Expression,
+    External,
+    Freeze,
+    Instruction,
+    Jump,
+    Lock,
+    Read,
+    Register,
+    Span,
+    Unlock,
+    Update,
+    Wrap,
+    Write,
+    leaves,
+    wrap,
+)
+
+
+def substituted(expression: Expression, meaning: Callable[[str], Expression]) -> Expression:
+    """The expression with each register replaced, and with constants folded."""
+    match expression:
+        case Register(name):
+            return meaning(name)
+        case Binary(operator, left, right, width):
+            return binary(operator, substituted(left, meaning), substituted(right, meaning), width)
+        case Wrap(operand, bits, signed):
+            inner = substituted(operand, meaning)
+            if isinstance(inner, Constant):
+                return Constant(wrap(inner.value, bits, signed))
+            return Wrap(inner, bits, signed)
+        case Conditional(test, then, otherwise):
+            return Conditional(*(substituted(part, meaning) for part in (test, then, otherwise)))
+    return expression
+
+
+def _expressions(instruction: Instruction) -> Iterator[Expression]:
+    if isinstance(instruction, Read | Write | Update | Lock | Unlock | Freeze):
+        yield instruction.address.key
+    if isinstance(instruction, Assign | Write | Update):
+        yield instruction.value
+    if isinstance(instruction, Assert | Branch | Update) and instruction.condition:
+        yield instruction.condition
+    if isinstance(instruction, External):
+        yield from (part.value for part in instruction.parts if not isinstance(part, str))
+
+
+def _registers_read(instruction: Instruction) -> set[str]:
+    found = (leaf for expression in _expressions(instruction) for leaf in leaves(expression))
+    return {leaf.name for leaf in found if isinstance(leaf, Register)}
+
+
+class Assembly:
+    """Until `finish`, a target is a label, and a label in `_items` marks its place."""
+
+    def __init__(self) -> None:
+        self._items: list[Instruction | int] = []
+        self._labels = count()
+        self._searched: set[Code] = set()
+        self.dead_asserts: dict[Span, None] = {}
+
+    def label(self) -> int:
+        return next(self._labels)
+
+    def place(self, label: int) -> None:
+        self._items.append(label)
+
+    def add(self, instruction: Instruction) -> None:
+        self._items.append(instruction)
+
+    def keep_asserts(self, op: Operation) -> None:
+        """Note the asserts of code that never runs: an outcome must reach each of them."""
+        pending = [op]
+        for each in pending:
+            if isinstance(each, Assert):
+                self.dead_asserts[each.span] = None
+            elif (
+                isinstance(each, Invoke)
+                and each.declared
+                and (callee := each.declared()) not in self._searched
+            ):
+                self._searched.add(callee)
+                pending += callee.operations
+
+    def finish(self, observed: Iterable[str]) -> tuple[Instruction, ...]:
+        live = {item.span for item in self._items if isinstance(item, Assert)}
+        if dead := [span for span in self.dead_asserts if span not in live]:
+            end = self.label()
+            self._items += [Jump(dead[0], end), *(Assert(span, ZERO) for span in dead), end]
+        items = _without_idle_jumps(_without_unused_assignments(self._items, observed))
+        positions: dict[int, int] = {}
+        code: list[Instruction] = []
+        for item in items:
+            if isinstance(item, int):
+                positions[item] = len(code)
+            else:
+                code.append(item)
+        return tuple(
+            replace(each, target=positions[each.target])
+            if isinstance(each, Jump | Branch)
+            else each
+            for each in code
+        )
+
+
+def _without_unused_assignments(
+    items: list[Instruction | int], observed: Iterable[str]
+) -> list[Instruction | int]:
+    sources: dict[str, set[str]] = defaultdict(set)
+    needed = set(observed)
+    for item in items:
+        if isinstance(item, Assign):
+            sources[item.target] |= _registers_read(item)
+        elif not isinstance(item, int):
+            needed |= _registers_read(item)
+    pending = list(needed)
+    while pending:
+        new = sources[pending.pop()] - needed
+        needed |= new
+        pending += new
+    return [item for item in items if not isinstance(item, Assign) or item.target in needed]
+
+
+def _without_idle_jumps(items: list[Instruction | int]) -> list[Instruction | int]:
+    """Drop each jump to the next instruction. A branch stays, since it is a control dependency."""
+    kept: list[Instruction | int] = []
+    ahead: set[int] = set()
+    for item in reversed(items):
+        if isinstance(item, int):
+            ahead.add(item)
+        elif isinstance(item, Jump) and item.target in ahead:
+            continue
+        else:
+            ahead = set()
+        kept.append(item)
+    return kept[::-1]

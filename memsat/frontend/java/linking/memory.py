@@ -1,0 +1,114 @@
+"""Where each cell that a thread can touch is kept: in a location, in a register, or nowhere."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Set
+
+from memsat.frontend.java.code import Access
+from memsat.frontend.java.heap import ANY_BOXES, MONITOR, STATIC, Cell
+from memsat.frontend.java.linking.analysis import Analysis
+from memsat.frontend.java.linking.frames import Frame
+from memsat.frontend.java.linking.interpreter import late_initialisation
+from memsat.frontend.java.linking.names import Names
+from memsat.frontend.java.semantics.classes import Field, JavaClass
+from memsat.program import Field as Declared
+from memsat.program import Location, ValueType
+
+_MOST_PRIVATE_CHOICES = 64
+
+
+class Memory:
+    """A cell is `private`, and so a register, when only the thread that allocates it uses it, and
+    only plainly. So are `slots`, the cells of a jcstress result. `users` and `writers` are threads.
+    """
+
+    def __init__(self, analysis: Analysis, slots: Set[Cell], test: JavaClass, root: int) -> None:
+        self._analysis = analysis
+        self.heap = analysis.heap
+        self.is_preset = analysis.is_preset
+        self.users: dict[Cell, set[str]] = defaultdict(set)
+        self.writers: dict[Cell, set[str]] = defaultdict(set)
+        self._monitors: set[Cell] = set()
+        self._locations: dict[Cell, Location] = {}
+        self._taken: Counter[str] = Counter()
+        accesses = list(self._accesses())
+        for frame, op, cells in accesses:
+            for cell in cells:
+                self.users[cell].add(frame.thread)
+                if op.value:
+                    self.writers[cell].add(frame.thread)
+                if op.kind == "lock":
+                    self._monitors.add(cell)
+        for cell, span in analysis.interpreter.borrowed.items():
+            if cell in self.writers:
+                raise late_initialisation(span)
+        self.private = self._private(accesses) | slots
+        self.names = Names(self.heap, self.writers.keys(), test, root)
+
+    def _accesses(self) -> Iterator[tuple[Frame, Access, list[Cell]]]:
+        for frame in self._analysis.frames:
+            for position, cells in frame.cells.items():
+                op = frame.code.operations[position]
+                if isinstance(op, Access) and op.kind != "freeze":
+                    yield frame, op, cells
+
+    def _private(self, accesses: list[tuple[Frame, Access, list[Cell]]]) -> set[Cell]:
+        private = {
+            cell
+            for cell, threads in self.users.items()
+            if cell.owner != STATIC and threads == {self.heap[cell.owner].thread}
+        }
+        for _, op, cells in accesses:
+            ordered = op.kind not in ("read", "write") or op.read_tags or op.write_tags
+            if ordered or len(cells) > _MOST_PRIVATE_CHOICES:
+                private.difference_update(cells)
+        # One access is to registers or to memory, never to either.
+        choices = [cells for _, _, cells in accesses if len(cells) > 1]
+        while mixed := [c for c in choices if 0 < len(private.intersection(c)) < len(c)]:
+            private.difference_update(*mixed)
+        per_thread = (c for c in self.users if isinstance(c.part, Field) and c.part.per_thread)
+        return private.union(per_thread)
+
+    def is_constant(self, cell: Cell) -> bool:
+        """Whether a plain read needs no action. A number is still read, unless it is final."""
+        if cell in self.writers or cell in self.private or not self.is_preset(cell):
+            return False
+        final = isinstance(cell.part, Field) and cell.part.final
+        return final or self.heap.type_of(cell) is ValueType.REFERENCE
+
+    def register(self, cell: Cell) -> str:
+        return f"{self.names.of_cell(cell)}#{cell.owner}"
+
+    @property
+    def locations(self) -> tuple[Location, ...]:
+        """Those that have been asked for, in the order of their declarations."""
+        return tuple(self._locations[cell] for cell in sorted(self._locations, key=_order))
+
+    def location(self, cell: Cell) -> Location:
+        if cell not in self._locations:
+            self._locations[cell] = self._new_location(cell)
+        return self._locations[cell]
+
+    def _new_location(self, cell: Cell) -> Location:
+        heap, name = self.heap, self.names.of_cell(cell)
+        self._taken[name] += 1
+        name += "'" * (self._taken[name] - 1)
+        owner = cell.owner or None
+        span = heap.written_at.get(cell) or (heap[owner].span if owner else None)
+        if cell in self._monitors or cell.part == MONITOR:
+            return Location(name, ValueType.MONITOR, span=span, owner=owner)
+        declared = None
+        if isinstance(field := cell.part, Field) and not field.owner.in_library:
+            span = heap.written_at.get(cell) or field.span
+            if field.type_span and not (field.final or field.volatile):
+                declared = Declared(field.name, field.type_span)
+        type = heap.type_of(cell)
+        domain = self._analysis.content(cell) if type is ValueType.REFERENCE else None
+        domain = None if domain and domain & ANY_BOXES else domain
+        return Location(name, type, heap.values.get(cell, 0), span, domain, owner, declared)
+
+
+def _order(cell: Cell) -> tuple[int, str, int, int]:
+    if isinstance(cell.part, Field):
+        span = cell.part.span
+        return cell.owner, span.file, span.line, span.column
+    return cell.owner, "", 0, cell.part if isinstance(cell.part, int) else -1

@@ -1,0 +1,99 @@
+"""The last steps from the methods that are threads to a `Program`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from memsat.frontend.java.code import Code
+from memsat.frontend.java.heap import STATIC, Cell
+from memsat.frontend.java.linking.analysis import Analysis
+from memsat.frontend.java.linking.assembly import Assembly
+from memsat.frontend.java.linking.emission import Inliner
+from memsat.frontend.java.linking.interpreter import Interpreter
+from memsat.frontend.java.linking.memory import Memory
+from memsat.frontend.java.semantics.classes import JavaClass
+from memsat.program import (
+    Assign,
+    Constant,
+    Fence,
+    Grading,
+    Instruction,
+    Jump,
+    Program,
+    Read,
+    Shown,
+    Span,
+    Thread,
+    Update,
+    Write,
+)
+
+
+class Entry(NamedTuple):
+    """A thread: the code that it runs, on objects that are there from the start."""
+
+    name: str
+    code: Code
+    span: Span
+    arguments: Sequence[int] = ()
+    after: tuple[str, ...] = ()
+
+
+class Linker:
+    """The threads of the class `test`. The fields of `state` go by their bare names."""
+
+    def __init__(
+        self,
+        interpreter: Interpreter,
+        test: JavaClass,
+        entries: Sequence[Entry],
+        slots: Iterable[Cell] = (),
+        state: int = STATIC,
+    ) -> None:
+        self._test = test
+        self.analysis = analysis = Analysis(interpreter)
+        self._frames = {
+            e.name: analysis.new_frame(e.code, e.name, None, 0, e.span) for e in entries
+        }
+        analysis.solve([(self._frames[entry.name], list(entry.arguments)) for entry in entries])
+        self.memory = Memory(analysis, set(slots), test, state)
+
+    def thread(
+        self, entry: Entry, observed: Iterable[str], prologue: Iterable[Assign] = ()
+    ) -> Thread:
+        out = Assembly()
+        end = out.label()
+        for assignment in prologue:
+            out.add(assignment)
+        inliner = Inliner(out, self.memory, self._frames[entry.name])
+        inliner.emit(
+            [Constant(n) for n in entry.arguments], lambda _, span: out.add(Jump(span, end))
+        )
+        out.place(end)
+        return Thread(entry.name, out.finish(observed), entry.after)
+
+    def program(
+        self,
+        threads: Sequence[Thread],
+        observed: Mapping[str, Shown],
+        question: Grading | None = None,
+    ) -> Program:
+        beyond = any(_is_beyond_the_jls(each) for thread in threads for each in thread.code)
+        return Program(
+            name=self._test.nested_name,
+            language="java",
+            default_model="jam21" if beyond else "jmm",
+            span=self._test.span,
+            locations=self.memory.locations,
+            threads=tuple(threads),
+            observed=observed,
+            sources=self._test.universe.sources,
+            objects=self.memory.names.objects,
+            question=question,
+        )
+
+
+def _is_beyond_the_jls(instruction: Instruction) -> bool:
+    match instruction:
+        case Read(tags=tags) | Write(tags=tags) | Update(read_tags=tags):
+            return "varhandle" in tags
+    return isinstance(instruction, Fence) and not instruction.optional

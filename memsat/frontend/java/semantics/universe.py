@@ -1,0 +1,130 @@
+"""All the classes that one test can name: its own file's, its companions' and the library's."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import PurePath
+
+from memsat.frontend.java.errors import nearest
+from memsat.frontend.java.library import library_source
+from memsat.frontend.java.semantics.classes import CLASS_KINDS, JavaClass
+from memsat.frontend.java.semantics.declarations import Declaration
+from memsat.frontend.java.semantics.scope import Scope
+from memsat.frontend.java.semantics.types import Type
+from memsat.frontend.java.syntax import Node, parse
+from memsat.frontend.source import Source
+from memsat.program import Limits, SourceError, Span
+
+_LIBRARY_PATH = "<library>"
+_LIBRARY_PACKAGES = ("java.", "org.openjdk.jcstress.infra.results.")
+
+
+class Unit:
+    """One file."""
+
+    def __init__(self, universe: Universe, source: Source) -> None:
+        self.universe = universe
+        self.source = source
+        self.in_library = source.path == _LIBRARY_PATH
+        limits = Limits() if self.in_library else universe.limits
+        self._nodes: tuple[Node, ...] = parse(source.path, source.text, limits).children
+        packages = (node.children[1].dotted for node in self._nodes if node.kind == "package")
+        self.package: str = next(packages, "")
+        imports = [node.children for node in self._nodes if node.kind == "import"]
+        self._imports = [(bool(static), name.dotted, bool(star)) for static, name, star in imports]
+
+    @cached_property
+    def classes(self) -> dict[str, JavaClass]:
+        found: dict[str, JavaClass] = {}
+        for node in self._nodes:
+            if node.kind in CLASS_KINDS:
+                cls = JavaClass.declared(node, Scope(self))
+                if found.setdefault(cls.name, cls) is not cls:
+                    raise SourceError(f"`{cls.name}` is declared twice", cls.span, "rename one")
+        return found
+
+    def find_class(self, name: str) -> JavaClass | None:
+        universe = self.universe
+        if name in self.classes or self.in_library:
+            return self.classes.get(name) or universe.library_class(name)
+        for static, imported, star in self._imports:
+            if not star and imported.endswith(f".{name}"):
+                found = universe.qualified_class(imported)
+                if found or not static:
+                    return found
+        packages = [self.package, *(imported for _, imported, star in self._imports if star)]
+        qualified = (f"{package}.{name}".lstrip(".") for package in packages)
+        found = next(filter(None, map(universe.qualified_class, qualified)), None)
+        return found or universe.library_class(name)
+
+    def static_imports(self, member: str) -> Iterator[JavaClass]:
+        """The classes from which a static member of this name may be imported."""
+        for static, imported, star in self._imports:
+            if static and (star or imported.endswith(f".{member}")):
+                name = imported if star else imported.rpartition(".")[0]
+                yield self.universe.qualified_class(name) or self.missing_class(name)
+
+    def missing_class(self, dotted: str) -> JavaClass:
+        """A stand-in for a class that is neither in the sources nor in the library."""
+        name = dotted.rpartition(".")[2]
+        missing = self.universe.missing
+        if name not in missing:
+            declaration = Declaration("class", name, Span(self.source.path, 1))
+            cls = missing[name] = JavaClass(declaration, Scope(self))
+            known = [c.name for top in self.classes.values() for c in (top, *top.classes.values())]
+            cls.missing = "docs/java.md lists the library classes that are modelled"
+            if not any(imported.endswith(f".{name}") for _, imported, _ in self._imports):
+                cls.missing = nearest(name, known, cls.missing, cutoff=0.8)
+        return missing[name]
+
+
+class Universe:
+    def __init__(self, source: Source, limits: Limits) -> None:
+        self.limits = limits
+        self.missing: dict[str, JavaClass] = {}
+        self.main = Unit(self, source)
+        self._companions = source.companions
+        self._units = {source.path: self.main}
+        self._library: dict[str, JavaClass | None] = {}
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """The text of each file that has been needed so far."""
+        return {path: unit.source.text for path, unit in self._units.items()}
+
+    def library_class(self, name: str) -> JavaClass | None:
+        if name not in self._library:
+            text = library_source(name)
+            unit = Unit(self, Source(_LIBRARY_PATH, text)) if text else None
+            self._library[name] = unit and unit.classes[name]
+        return self._library[name]
+
+    def library_type(self, name: str) -> Type:
+        cls = self.library_class(name)
+        assert cls
+        return cls.raw
+
+    def array_of(self, element: Type) -> Type:
+        return self.library_type("Object")._replace(name=f"{element}[]", element=element)
+
+    def qualified_class(self, dotted: str) -> JavaClass | None:
+        """The class with a full name such as `a.b.Outer.Inner`."""
+        parts = dotted.split(".")
+        for index, name in enumerate(parts):
+            found = self._top_level(".".join(parts[:index]), name)
+            if found is None:
+                continue
+            for member in parts[index + 1 :]:
+                found = found and found.member_class(member)
+            return found
+        return None
+
+    def _top_level(self, package: str, name: str) -> JavaClass | None:
+        if f"{package}.".startswith(_LIBRARY_PACKAGES):
+            return self.library_class(name)
+        for source in self._companions:
+            if PurePath(source.path).stem == name and source.path not in self._units:
+                self._units[source.path] = Unit(self, source)
+        units = (unit for unit in self._units.values() if unit.package == package)
+        return next((unit.classes[name] for unit in units if name in unit.classes), None)

@@ -1,0 +1,135 @@
+"""The words of a Java file, with their places in the text as it was written."""
+
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from memsat.frontend.source import Source
+from memsat.program import Limits, SourceError, Span
+
+KEYWORDS = frozenset(
+    """assert break case catch class continue do else enum extends finally for if implements import
+    instanceof interface new package return super switch synchronized this throw throws try
+    while""".split()  # noqa: SIM905
+)
+_KINDS = {
+    word: kind
+    for kind, words in {
+        "PRIMITIVE": "boolean byte char short int long float double void",
+        "MODIFIER": "public protected private static abstract final native transient volatile "
+        "strictfp default non-sealed",
+        "LITERAL": "true false null",
+        "OPERATOR": "|| && ^ == != < > <= >= << >> >>> / %",
+        "COMPOUND_ASSIGNMENT": "+= -= *= /= %= &= |= ^= <<= >>= >>>=",
+        "STEP": "++ --",
+        "NEGATION": "! ~",
+    }.items()
+    for word in words.split()
+} | {word: word for word in KEYWORDS}
+
+_TOKEN = re.compile(
+    r"""[ \t\f\r\n\x1a]*+(?:
+      (?P<comment>//[^\n\r]*|/\*.*?\*/)
+    | (?P<LITERAL>0[xX][\w.]*(?:(?<=[pP])[+-]\w+)?|\.?[0-9][\w.]*(?:(?<=[eE])[+-]\w+)?
+        | \"\"\"(?:[^"\\]|\\.|"(?!""))*+\"\"\" | "(?!"")(?:[^"\\\n]|\\[^\n])*+"
+        | '(?:[^'\\\n]|\\[^\n])++')
+    | (?P<NAME>non-sealed\b|(?:[\w$]|[^\x00-\xa1])+)
+    | (?P<symbol>\.\.\.|->|::|\+\+|--|&&|\|\||(?:<<|>>>?|[-+*%&|^=!<>]|/(?!\*))=?|[(){}\[\];,.@~?:])
+    | (?P<stray>.)
+    | \Z)""",
+    re.VERBOSE | re.DOTALL,
+)
+_ESCAPE = re.compile(r"\\\\|\\u+([0-9a-fA-F]{4})")
+_WORDS_PER_LEVEL = 20
+_UNCLOSED = {'"': "string", "'": "character literal", "/": "comment"}
+
+
+class Word(NamedTuple):
+    """`kind` is a terminal of the grammar, or the text itself for a keyword or a separator."""
+
+    kind: str
+    text: str
+    start: int
+    end: int
+
+
+class Text:
+    """A file with its Unicode escapes read (JLS 3.3), and the way back to lines and columns."""
+
+    def __init__(self, source: Source) -> None:
+        self.path = source.path
+        self._lines = [0, *(match.end() for match in re.finditer("\n", source.text))]
+        self._escapes = [0]
+        self._shifts = [0]
+        self.characters = _ESCAPE.sub(self._unescape, source.text)
+
+    def _unescape(self, match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0]
+        self._escapes.append(match.start() - self._shifts[-1] + 1)
+        self._shifts.append(self._shifts[-1] + len(match[0]) - 1)
+        return chr(int(match[1], 16))
+
+    def written_at(self, offset: int) -> int:
+        return offset + self._shifts[bisect_right(self._escapes, offset) - 1]
+
+    def place(self, offset: int) -> tuple[int, int]:
+        offset = self.written_at(offset)
+        line = bisect_right(self._lines, offset)
+        return line, offset - self._lines[line - 1] + 1
+
+    def span(self, start: int, end: int) -> Span:
+        return Span(self.path, *self.place(start), *self.place(end))
+
+    def scan(self) -> Iterator[Word]:
+        for match in _TOKEN.finditer(self.characters):
+            if kind := match.lastgroup:
+                yield Word(kind, match[kind], match.start(kind), match.end())
+                if kind == "stray" and match[kind] == "/":
+                    return  # all the rest is an open comment
+
+
+def comments(source: Source) -> list[tuple[Span, str]]:
+    text = Text(source)
+    return [
+        (text.span(start, end), source.text[text.written_at(start) : text.written_at(end)])
+        for kind, _, start, end in text.scan()
+        if kind == "comment"
+    ]
+
+
+def words(text: Text, limits: Limits) -> list[Word]:
+    """All but comments. Deep nesting is refused here, before any time goes into parsing it."""
+    found = []
+    depth = run = 0
+    for word in text.scan():
+        kind, spelling, start, end = word
+        if kind == "comment":
+            continue
+        if kind == "stray" or (kind == "NAME" and not spelling.isascii()):
+            _check_characters(word, text)
+        if kind == "symbol":
+            kind = spelling
+            depth += (spelling in "({[") - (spelling in ")}]")
+        run = 0 if kind in (";", ",", "{", "}") else run + 1
+        if depth > limits.nesting or run > _WORDS_PER_LEVEL * limits.nesting:
+            raise too_deep(limits, text.span(start, end))
+        found.append(Word(_KINDS.get(spelling, kind), spelling, start, end))
+    return found
+
+
+def too_deep(limits: Limits, span: Span) -> SourceError:
+    return limits.exceeded("nesting", "the code is nested too deeply", span)
+
+
+def _check_characters(word: Word, text: Text) -> None:
+    for offset, character in enumerate(word.text, word.start):
+        span = text.span(offset, offset + 1)
+        if character in _UNCLOSED:
+            what = _UNCLOSED[character]
+            raise SourceError(f"syntax error: this {what} is never closed", span, "close it")
+        if not (f"a{character}".isidentifier() or character in "$¢£¤¥€"):
+            raise SourceError(
+                f"syntax error: unexpected character {character!r}", span, "remove or retype it"
+            )
