@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import takewhile
+from operator import eq
 from pathlib import Path
 
 from memsat.frontend.source import Source, read_decoded
@@ -56,7 +58,7 @@ def _folders(path: str, code: str, root: str | Path | None) -> list[str]:
     package = match[1].split(".") if (match := _PACKAGE.search(code)) else []
     for name in sorted(set(_QUALIFIED.findall(code))):
         parts = name.split(".")
-        shared = len(os.path.commonprefix([package, parts]))
+        shared = len(list(takewhile(bool, map(eq, package, parts))))
         relative = os.path.join(own, *[os.pardir] * (len(package) - shared))
         for folder, rest in [(relative, parts[shared:]), *((base, parts) for base in bases)]:
             for part in rest:

@@ -9,7 +9,7 @@ from memsat.frontend.java.heap import ANY_BOXES, Cell
 from memsat.frontend.java.linking.assembly import Assembly, substituted
 from memsat.frontend.java.linking.frames import Frame, Outcomes
 from memsat.frontend.java.linking.memory import Memory
-from memsat.frontend.java.lowering.builder import ONE, ZERO
+from memsat.frontend.java.lowering.builder import ONE
 from memsat.frontend.java.lowering.conversions import binary
 from memsat.frontend.java.lowering.operators import negation
 from memsat.frontend.java.semantics.classes import Field
@@ -299,10 +299,12 @@ class Inliner:
                 self.out.add(
                     Update(span, target, address, value, condition, op.read_tags, op.write_tags)
                 )
-            case _:
-                self.out.add(
-                    {"lock": Lock, "unlock": Unlock, "freeze": Freeze}[op.kind](span, address)
-                )
+            case "lock":
+                self.out.add(Lock(span, address))
+            case "unlock":
+                self.out.add(Unlock(span, address))
+            case "freeze":
+                self.out.add(Freeze(span, address))
 
     def _private_access(
         self, target: str, key: Expression, table: dict[int, Cell], value: Expression | None

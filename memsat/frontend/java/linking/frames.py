@@ -58,7 +58,7 @@ class Frame:
             frame = frame.caller
 
     def loops_around(self, position: int) -> Iterator[tuple[Frame, int, bool]]:
-        """Each loop that can repeat an operation: its frame, its body, and whether that is later."""
+        """Each loop that repeats an operation: its frame, its body, and if that comes later."""
         for frame in self.callers():
             for body, (head, back) in frame.code.loops.items():
                 if head <= position <= back and back in frame.reached:

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Set
 
 from memsat.frontend.java.heap import STATIC, Cell, Heap
-from memsat.frontend.java.semantics.classes import Field, JavaClass
+from memsat.frontend.java.semantics.classes import JavaClass
 from memsat.frontend.java.semantics.types import Type
 from memsat.program import HeapObject, ValueType
 

@@ -87,16 +87,14 @@ def _whatever_the_operand(operator: str, left: Values, right: Values) -> Values:
 
 
 def split(condition: Condition, state: State) -> tuple[State | None, State | None]:
-    """What is learnt of the registers if the condition fails, and if it holds; None if it cannot."""
+    """What registers hold if the condition fails, and if it holds; None where it cannot."""
     if isinstance(condition, Satisfies):
         subject = condition.subject
         values = values_of(subject, state) or NOTHING
         passing = frozenset(filter(condition.holds, values))
-        failed, held = (
-            ({subject.name: part} if isinstance(subject, Register) else {}) if part else None
-            for part in (values - passing, passing)
-        )
-        return failed, held
+        name = subject.name if isinstance(subject, Register) else ""
+        failing = values - passing
+        return {name: failing} if failing else None, {name: passing} if passing else None
     return _learnt(condition, state, False), _learnt(condition, state, True)
 
 

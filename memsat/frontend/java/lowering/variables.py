@@ -136,7 +136,7 @@ def named_type(b: Builder, node: Node) -> Type | None:
     if node.kind == "select" and (outer := named_type(b, node.children[0])):
         cls = outer.declaration
         member = cls.member_class(rest[-1]) if cls and not cls.field(rest[-1]) else None
-        return member and member.raw
+        return member.raw if member else None
     found = b.scope.find_type(dotted)
     *packages, name = first, *rest
     looks_like_class = name[0].isupper() and (not name.isupper() or bool(packages))

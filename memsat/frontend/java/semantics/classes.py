@@ -130,7 +130,7 @@ class JavaClass:
 
     @property
     def scope(self) -> Scope:
-        """The scope of the body. It is kept before it is filled, since a bound may name a member."""
+        """The scope of the body, kept before it is filled since a bound may name a member."""
         if self._scope is None:
             self._scope = self.around.child(self)
             self._scope.declare_type_parameters(self.declaration.generics)

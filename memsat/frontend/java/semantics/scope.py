@@ -95,7 +95,7 @@ class Scope:
         found = self._simple_type(first)
         if found is None:
             cls = self.unit.universe.qualified_class(dotted) if rest else None
-            return cls and cls.raw
+            return cls.raw if cls else None
         for name in rest:
             cls = found.declaration and found.declaration.member_class(name)
             if cls is None:
@@ -110,7 +110,7 @@ class Scope:
             if scope.owner and (member := scope.owner.member_class(name)):
                 return member.raw
         cls = self.unit.find_class(name)
-        return cls and cls.raw
+        return cls.raw if cls else None
 
     def resolve(self, node: Node, dimensions: Node | None = None) -> Type:
         """The type that `node` spells. A class that we cannot find is one that is not modelled."""

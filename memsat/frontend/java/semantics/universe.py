@@ -97,7 +97,7 @@ class Universe:
         if name not in self._library:
             text = library_source(name)
             unit = Unit(self, Source(_LIBRARY_PATH, text)) if text else None
-            self._library[name] = unit and unit.classes[name]
+            self._library[name] = unit.classes[name] if unit else None
         return self._library[name]
 
     def library_type(self, name: str) -> Type:

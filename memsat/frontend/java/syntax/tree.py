@@ -93,7 +93,7 @@ def parse(path: str, characters: str, limits: Limits) -> Node:
         Token(terminals.get(w.kind, w.kind), w.text, w.start, 0, 0, 0, 0, w.end) for w in found
     )
     try:
-        tree = parser.parse(tokens)  # type: ignore[arg-type]
+        tree = parser.parse(tokens)
     except UnexpectedToken as error:
         raise _syntax_error(error, text, characters, found) from None
     return _Builder(text, limits).build(tree, 0)
