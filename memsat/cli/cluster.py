@@ -1,0 +1,82 @@
+"""The same jobs on a Dask cluster."""
+
+import logging
+import multiprocessing
+import threading
+from collections import deque
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any
+
+from memsat import SourceError
+from memsat.cli.jobs import Event, Job, Progress, Request, failed_file
+from memsat.cli.pool import Deliver, Pool
+
+_MOST_AHEAD = 512
+_CONNECT_SECONDS = 10
+
+_thread = threading.local()
+
+
+def run_on_cluster(address: str, request: Request, jobs: Iterable[Job], deliver: Deliver) -> None:
+    """Dask gives the job of a lost worker to another. Events arrive a whole file at a time."""
+    client = _connect(address)
+    submitted = ((job, client.submit(_run, client.id, request, job, pure=False)) for job in jobs)
+    running: deque[tuple[Job, Any]] = deque()
+    try:
+        running.extend(islice(submitted, _MOST_AHEAD))
+        while running:
+            job, future = running[0]
+            if not future.done():
+                deliver(job, Progress("waiting for the cluster"))
+            events = _outcome(request, job, future)
+            running.popleft()
+            for event in events:
+                deliver(job, event)
+            running.extend(islice(submitted, 1))
+    except KeyboardInterrupt:
+        for job, future in running:
+            for event in _outcome(request, job, future) if future.status == "finished" else ():
+                deliver(job, event)
+        raise
+    finally:
+        client.close()
+
+
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        hint = "install it with `pip install 'memsat[cluster]'`"
+        raise SourceError("--scheduler needs Dask", hint=hint) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    connect: Any = distributed.Client
+    try:
+        return connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        hint = "give the address of a running `dask scheduler`, such as tcp://host:8786"
+        raise SourceError(f"cannot reach a scheduler at {address}: {error}", hint=hint) from None
+
+
+def _outcome(request: Request, job: Job, future: Any) -> list[Event]:
+    try:
+        events: list[Event] = future.result()
+    except Exception as error:
+        hint = "every worker needs this version of memsat"
+        lost = SourceError(
+            f"the cluster gave no answer: {type(error).__name__}: {error}", hint=hint
+        )
+        return failed_file(request, job, lost)
+    return events
+
+
+def _run(run: str, request: Request, job: Job) -> list[Event]:
+    """Each of Dask's threads keeps a process of its own, which can crash or be killed alone."""
+    if getattr(_thread, "run", None) != run:
+        if hasattr(_thread, "pool"):
+            _thread.pool.close()
+        multiprocessing.current_process().daemon = False  # a daemon may have no children
+        _thread.run, _thread.pool = run, Pool(request, 1, "spawn")
+    events: list[Event] = []
+    _thread.pool.run([job], lambda _, event: events.append(event))
+    return events

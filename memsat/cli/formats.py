@@ -1,0 +1,99 @@
+"""Writing answers for programs: JSON Lines, JUnit and herd7's log."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+from memsat import Verdict
+from memsat.cli.screen import Screen
+from memsat.queries.answers import UNDECIDED, Answer
+from memsat.queries.results import OutcomesResult, Result, Witness
+from memsat.report.wording import counted
+
+
+@dataclass(slots=True)
+class Tally:
+    """What a run came to. `answers` counts them by `category`, and `skipped` files by reason."""
+
+    answers: Counter[str] = field(default_factory=Counter)
+    skipped: Counter[str] = field(default_factory=Counter)
+    tests: int = 0
+    bounded: int = 0
+    updated: int = 0
+    interrupted: bool = False
+
+
+def needs_attention(answer: Answer) -> bool:
+    return bool(answer.failure) or answer.result.verdict in (*UNDECIDED, Verdict.VIOLATED)
+
+
+class Writer:
+    """Takes the answers in their order. `end_test` follows the last one of each test."""
+
+    def __init__(self, screen: Screen) -> None:
+        self.screen = screen
+        self.output = screen.output
+
+    def answer(self, answer: Answer) -> None:
+        raise NotImplementedError
+
+    def execution(self, names: Result, number: int, witness: Witness) -> None:
+        """One of a stream. Only some formats show them."""
+
+    def end_test(self, baseline: Result | None = None) -> None:
+        pass
+
+    def close(self, tally: Tally | None = None) -> None:
+        for reason, files in tally.skipped.items() if tally else ():
+            self.screen.note(f"skipped {counted(files, 'file')} with {reason}")
+
+
+class _Json(Writer):
+    def answer(self, answer: Answer) -> None:
+        from memsat.report.json_lines import answer_json
+
+        self.output.line(answer_json(answer))
+
+    def execution(self, names: Result, number: int, witness: Witness) -> None:
+        from memsat.report.json_lines import execution_json
+
+        self.output.line(execution_json(names, number, witness))
+
+
+class _JUnit(Writer):
+    def __init__(self, screen: Screen) -> None:
+        from memsat.report.junit import JUnitReport
+
+        super().__init__(screen)
+        self._report = JUnitReport()
+
+    def answer(self, answer: Answer) -> None:
+        from memsat.cli.text import in_full, plain_text, verdict_text
+
+        wanted = needs_attention(answer) or isinstance(answer.result, OutcomesResult)
+        details = plain_text(in_full(answer)) if wanted else verdict_text(answer.result)
+        self._report.add(answer, details)
+
+    def close(self, tally: Tally | None = None) -> None:
+        self.output.line(self._report.document())
+        super().close(tally)
+
+
+class _Herd(Writer):
+    """What has no log goes to standard error, so that herd's tools can read the rest."""
+
+    def answer(self, answer: Answer) -> None:
+        from memsat.report.herd import herd_log
+
+        result = answer.result
+        if isinstance(result, OutcomesResult) and result.condition:
+            self.output.line(herd_log(result).rstrip("\n") + "\n")
+            for bound in result.bounds:
+                self.screen.note(f"{result.test} is bounded: {bound}")
+        elif result.file:
+            self.screen.note(f"{result.file}: {result.verdict}: {result.message}")
+
+
+def writer_for(form: str, screen: Screen) -> Writer | None:
+    """None for text, which each command writes in its own way."""
+    kind = {"json": _Json, "junit": _JUnit, "herd": _Herd}.get(form)
+    return kind(screen) if kind else None

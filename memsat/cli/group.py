@@ -1,0 +1,84 @@
+"""The commands, each imported when it is run, and the ways in which any of them can end."""
+
+import os
+import sys
+from importlib import import_module
+from typing import Any
+
+import click
+
+from memsat import __version__
+from memsat.cli.status import Status
+
+_HOMES = {
+    "check": "check",
+    "core": "core",
+    "outcomes": "outcomes",
+    "count": "outcomes",
+    "verify": "verify",
+    "explore": "explore",
+    "races": "verify",
+    "fix": "advice",
+    "refine": "advice",
+    "models": "show",
+    "show": "show",
+}
+
+
+class _Commands(click.Group):
+    """A command returns its `Status`, or raises `SourceError`."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_HOMES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _HOMES:
+            return None
+        command: click.Command = getattr(import_module(f"memsat.cli.{_HOMES[cmd_name]}"), cmd_name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            ctx.exit(int(self._answer(ctx)))
+        except KeyboardInterrupt:
+            ctx.exit(int(Status.INTERRUPTED))
+        except BrokenPipeError:
+            _discard_output()
+            ctx.exit(int(Status.CLOSED_PIPE))
+        except OSError as error:
+            click.echo(f"error: {error.strerror or error}", err=True)
+            _discard_output()
+            ctx.exit(int(Status.BAD_INPUT))
+
+    def _answer(self, ctx: click.Context) -> int:
+        try:
+            return super().invoke(ctx) or Status.OK
+        except (click.ClickException, click.Abort, click.exceptions.Exit, OSError):
+            raise
+        except Exception as error:
+            from memsat.cli.fatal import report_fatal
+
+            report_fatal(error, ctx.meta.get("format", "text"))
+            return Status.BAD_INPUT
+
+
+def _discard_output() -> None:
+    """Python flushes standard output as it exits, which would fail again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="memsat %(version)s")
+def memsat() -> None:
+    """Decide what a small concurrent program may do under a memory model.
+
+    \b
+    Example:
+      memsat check Test.java --model jmm
+
+    The exit status is 0 when all was answered as expected, 1 for a failed expectation or a
+    violation, 2 for bad input, 3 for an unknown verdict, and 130 when interrupted.
+    """

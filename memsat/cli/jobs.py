@@ -1,0 +1,262 @@
+"""The work on one file, which is the same in this process, in a worker and on a cluster."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+from memsat import Options, SourceError, Verdict
+from memsat.cli.gate import Gate
+from memsat.queries.answers import Answer, as_source_error, error_answer
+from memsat.queries.expectations import (
+    Expectation,
+    GivenModel,
+    expectation_for,
+    is_file,
+    key_of,
+    read_expectations,
+)
+from memsat.queries.files import Source
+from memsat.queries.kinds import as_verdict
+from memsat.queries.loading import Test, tests_in
+from memsat.queries.model_files import ModelFile, name_of
+from memsat.queries.results import Result, Witness
+
+GRACE_SECONDS = 1.0  # for a query to keep its own time limit
+PLANNING_SECONDS = 10.0  # the first file may have to build a parser
+_SECONDS_BETWEEN_PROGRESS = 0.2
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """What to ask of every test: `ask(test, model, options)`, which can be pickled.
+
+    Without `models`, those that a file expects something of are used, if `usable` has them.
+    `baseline` is a further model to compare with. With `progress`, which names what is counted,
+    `ask` takes a callback of that name; with `streams`, it takes `each`.
+    """
+
+    ask: Callable[..., Result]
+    options: Options
+    models: tuple[GivenModel, ...]
+    test_name: str | None
+    gate: Gate | None = None
+    usable: tuple[str, ...] | None = None
+    baseline: str | None = None
+    progress: str | None = None
+    streams: bool = False
+    explains_mismatches: bool = False
+
+
+class Job(NamedTuple):
+    """A file with all its text, or why it could not be read. Items before `start` are done."""
+
+    path: str
+    source: Source | SourceError
+    in_folder: bool = False
+    start: int = 0
+
+
+class Item(NamedTuple):
+    """One test under one model. The empty name stands for the natural model."""
+
+    test: str
+    model: str
+    expected: Verdict | None = None
+    is_baseline: bool = False
+
+
+class Plan(NamedTuple):
+    """The first event of a job. An `Answer` follows for each item; with none, `skipped` says why."""
+
+    items: tuple[Item, ...]
+    tests: tuple[str, ...] = ()
+    skipped: str | None = None
+
+
+class Progress(NamedTuple):
+    text: str
+
+
+class Execution(NamedTuple):
+    witness: Witness
+
+
+Event = Plan | Answer | Progress | Execution
+Emit = Callable[[Event], None]
+
+
+class OutOfTime(BaseException):
+    """Not an `Exception`, so that nothing on the way takes it for a fault."""
+
+
+def run_job(request: Request, job: Job, emit: Emit) -> None:
+    """Whatever goes wrong with a test is its answer. Only a failure to `emit` is raised."""
+    timeout = request.options.timeout
+    try:
+        with _alarm(timeout and timeout + PLANNING_SECONDS):
+            if isinstance(job.source, SourceError):
+                raise job.source
+            plan = _plan(request, job.source, job.in_folder)
+    except (Exception, OutOfTime) as error:
+        for event in failed_file(request, job, error):
+            emit(event)
+        return
+    emit(plan)
+    for item in plan.items[job.start :]:
+        try:
+            with _alarm(timeout and timeout + GRACE_SECONDS):
+                answer = _answer(request, Test(job.source, item.test), item, emit)
+        except OSError as error:
+            if request.streams or isinstance(error, BrokenPipeError):
+                raise
+            answer = failed_item(request, job, item, error)
+        except (Exception, OutOfTime) as error:
+            answer = failed_item(request, job, item, error)
+        emit(answer)
+
+
+def failed_file(request: Request, job: Job, error: BaseException) -> list[Event]:
+    """The events of a job whose tests are not known."""
+    models = [name_of(model) for model in request.models] or [""]
+    items = tuple(Item(PurePath(job.path).stem, model) for model in models)
+    return [Plan(items), *(failed_item(request, job, item, error) for item in items)]
+
+
+def failed_item(request: Request, job: Job, item: Item, cause: BaseException) -> Answer:
+    if isinstance(cause, OutOfTime):
+        result = Result(
+            file=job.path,
+            test=item.test,
+            model=item.model,
+            verdict=Verdict.UNKNOWN,
+            message="the time limit ran out",
+        )
+        return Answer(result, item.expected)
+    error = as_source_error(cause)
+    files: list[Source | ModelFile] = [m for m in request.models if isinstance(m, ModelFile)]
+    if isinstance(job.source, Source):
+        files += (job.source, *job.source.companions)
+    sources = {
+        file.path: file.text for file in files if error.span and error.span.file == file.path
+    }
+    # A copy has no traceback, which would keep the whole formula alive.
+    error = SourceError(error.message, error.span, error.hint)
+    return error_answer(error, job.path, item.test, item.model, sources)
+
+
+def is_named(test: str, name: str | None) -> bool:
+    return name is None or f".{test}".endswith(f".{name}")
+
+
+def _plan(request: Request, source: Source, in_folder: bool) -> Plan:
+    tests = tuple(test.name for test in tests_in(source, request.options))
+    gate, expectations = request.gate, []
+    if gate or not request.models:
+        expectations = read_expectations(source, tests, request.models)
+    if expectations and not tests:
+        hint = "mark methods with @thread, or name them with --threads"
+        raise SourceError(
+            "this file expects a verdict but has no threads", expectations[0].span, hint
+        )
+    chosen = [test for test in tests if is_named(test, request.test_name)]
+    if not chosen:
+        return Plan((), tests, f"no test named {request.test_name}" if tests else "no threads")
+    for_others = gate and expectations and all(e.verdict not in gate.verdicts for e in expectations)
+    if gate and for_others and in_folder and not (request.models or gate.expect):
+        return Plan((), tests, f"no expectation of {' or '.join(gate.verdicts)}, only of others")
+    items = []
+    for test in chosen:
+        names = [name_of(model) for model in request.models]
+        names = names or models_expected(expectations, test, request.usable) or [""]
+        items += [Item(test, name, _expected(request, expectations, test, name)) for name in names]
+        if request.baseline and request.baseline not in map(key_of, names):
+            items.append(Item(test, request.baseline, is_baseline=True))
+    return Plan(tuple(items), tests)
+
+
+def models_expected(
+    expectations: Sequence[Expectation], test: str, usable: Sequence[str] | None = None
+) -> list[str]:
+    """The built-in models that the file names for a test. It may not name any other."""
+    names: dict[str, str] = {}
+    for each in expectations:
+        if each.test in (test, None) and (usable is None or each.model in usable):
+            if is_file(each.model):
+                raise SourceError(
+                    f"only the command line can name a model's file, such as `{each.written}`",
+                    each.span,
+                    f"if you trust it, give it with --model {each.written}",
+                )
+            names.setdefault(each.model, each.written.lower())
+    return list(names.values())
+
+
+def _expected(
+    request: Request, expectations: Sequence[Expectation], test: str, model: str
+) -> Verdict | None:
+    gate = request.gate
+    if gate is None or gate.expect:
+        return gate.expect if gate else None
+    if request.options.without:  # the file speaks of the whole model
+        return None
+    found = expectation_for(expectations, test, key_of(model), gate.verdicts)
+    return found.verdict if found else None
+
+
+def _answer(request: Request, test: Test, item: Item, emit: Emit) -> Answer:
+    gate, options, expected = request.gate, request.options, item.expected
+    given = (model for model in request.models if name_of(model) == item.model)
+    model = next(given, item.model or None)
+    kind = gate.kinds.get(item.test) if gate and not gate.expect else None
+    if kind:
+        expected = as_verdict(kind, test, options.limits)
+    if request.explains_mismatches and expected is Verdict.ALLOWED:
+        options = replace(options, core=True)
+    if item.is_baseline:
+        options = replace(options, without=())
+    hooks: dict[str, Any] = {}
+    if request.progress:
+        hooks["progress"] = partial(_Ticker(emit), request.progress)
+    if request.streams:
+        hooks["each"] = lambda witness: emit(Execution(witness))
+    result = request.ask(test, model, options, **hooks)
+    if gate and kind and not expected:
+        return gate.judge_kind(result, kind, test, model, options)
+    return gate.judge(result, expected) if gate else Answer(result)
+
+
+class _Ticker:
+    def __init__(self, emit: Emit) -> None:
+        self._emit = emit
+        self._last = time.monotonic()
+
+    def __call__(self, what: str, count: int, *_details: int) -> None:
+        if time.monotonic() - self._last > _SECONDS_BETWEEN_PROGRESS:
+            self._last = time.monotonic()
+            self._emit(Progress(f"{count:,} {what}"))
+
+
+@contextmanager
+def _alarm(seconds: float | None) -> Iterator[None]:
+    """Raise `OutOfTime` in Python code that does not watch the clock, where signals can."""
+    on_main_thread = threading.current_thread() is threading.main_thread()
+    if not (seconds and on_main_thread and hasattr(signal, "setitimer")):
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise OutOfTime
+
+    previous = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, seconds, GRACE_SECONDS)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

@@ -1,0 +1,234 @@
+"""The options that commands share. Each decorator hands its command a few finished values."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+import click
+
+from memsat import Limits, Options
+from memsat.queries.choices import SOLVERS, check_solver
+from memsat.queries.expectations import GivenModel
+from memsat.queries.model_files import read_model
+
+Command = Callable[..., Any]
+Decorator = Callable[[Command], Command]
+
+_LARGEST_NUMBER = 2**62
+_LONGEST_TIMEOUT = 1e8  # timers take no more
+_LIMITS = {
+    "file_size": "bytes in a file",
+    "nesting": "levels of blocks, expressions or calls",
+    "actions": "actions after unrolling",
+    "clauses": "clauses in a formula",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """The files of a command, and where they run."""
+
+    paths: tuple[str, ...]
+    jobs: int | None = None
+    shard: tuple[int, int] | None = None
+    scheduler: str | None = None
+    verbose: bool | None = None
+    allow_empty: bool = False
+
+
+def stacked(*decorators: Decorator) -> Decorator:
+    """The decorators as one. Options are listed in this order."""
+
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+class _Positive(click.ParamType):
+    name = "N"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
+        if not re.fullmatch("0*[1-9][0-9]{0,99}", str(value)):
+            self.fail(f"{value!r} is not a whole number from 1 up", param, ctx)
+        return min(int(value), _LARGEST_NUMBER)
+
+
+def positive_option(*names: str, **settings: Any) -> Decorator:
+    return click.option(*names, type=_Positive(), show_default=True, **settings)
+
+
+def _unroll(_ctx: click.Context, _option: click.Parameter, text: str) -> int | str:
+    if text.lower() == "auto":
+        return "auto"
+    if not re.fullmatch("[0-9]{1,18}", text):
+        raise click.BadParameter(f"{text!r} is neither `auto` nor a whole number from 0 up")
+    return int(text)
+
+
+def _timeout(_ctx: click.Context, _option: click.Parameter, seconds: float | None) -> float | None:
+    if seconds is not None and not (math.isfinite(seconds) and seconds > 0):
+        raise click.BadParameter(f"{seconds} is not a number of seconds above 0")
+    return seconds and min(seconds, _LONGEST_TIMEOUT)
+
+
+def _solver(_ctx: click.Context, _option: click.Parameter, name: str) -> str:
+    try:
+        check_solver(name.lower())
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+    return name.lower()
+
+
+def _names(
+    _ctx: click.Context, _option: click.Parameter, lists: tuple[str, ...]
+) -> tuple[str, ...]:
+    names = tuple(name.strip() for text in lists for name in text.split(","))
+    if not all(names):
+        raise click.BadParameter("give names, with commas between them")
+    return names
+
+
+def _shard(
+    _ctx: click.Context, _option: click.Parameter, text: str | None
+) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    match = re.fullmatch("([0-9]{1,9})/([0-9]{1,9})", text)
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise click.BadParameter(f"{text!r} is not I/N with I from 1 to N, such as 2/4")
+    return int(match[1]), int(match[2])
+
+
+def _remember_format(ctx: click.Context, _option: click.Parameter, form: str) -> str:
+    ctx.meta["format"] = form  # for an error that ends the command
+    return form
+
+
+def format_option(*forms: str) -> Decorator:
+    """`--format`, as the argument `form`: text, json, and `forms`."""
+    return click.option(
+        "--format",
+        "form",
+        type=click.Choice(["text", "json", *forms], case_sensitive=False),
+        default="text",
+        callback=_remember_format,
+        help="json is one object a line.  [default: text]",
+    )
+
+
+include_option = click.option(
+    "-I",
+    "include",
+    metavar="DIR",
+    multiple=True,
+    type=click.Path(exists=True, file_okay=False),
+    help="Where a .cat file's includes are found. Repeatable.",
+)
+
+jobs_option = positive_option(
+    "-j", "--jobs", help="Work on N files at once.  [default: one for each core]"
+)
+
+_QUERY_OPTIONS = stacked(
+    click.option(
+        "-m",
+        "--model",
+        "models",
+        metavar="M",
+        multiple=True,
+        help="A built-in name, or a .cat or .py file. Repeatable.  [default: those that the "
+        "file's expect: line names, else the natural one]",
+    ),
+    click.option("--test", "test_name", metavar="NAME", help="Only the test of this name."),
+    click.option(
+        "--unroll",
+        metavar="N|auto",
+        default="2",
+        callback=_unroll,
+        help="A loop body runs at most N times; auto deepens until no bound matters.  [default: 2]",
+    ),
+    positive_option(
+        "--speculations",
+        metavar="K",
+        help="At most K speculative executions.  [default: as many as completeness needs]",
+    ),
+    click.option(
+        "--threads",
+        metavar="A,B,C",
+        multiple=True,
+        callback=_names,
+        help="The methods to run as threads.",
+    ),
+    click.option(
+        "--without", metavar="AXIOM", multiple=True, help="Leave an axiom out. Repeatable."
+    ),
+    click.option(
+        "--solver",
+        metavar="NAME",
+        default=Options().solver,
+        show_default=True,
+        callback=_solver,
+        help=f"One of {', '.join(SOLVERS)}.",
+    ),
+    click.option(
+        "--timeout",
+        metavar="SECONDS",
+        type=float,
+        callback=_timeout,
+        help="The time limit for each test and model.",
+    ),
+    include_option,
+    *(
+        positive_option(
+            f"--max-{name.replace('_', '-')}",
+            name,
+            default=getattr(Limits(), name),
+            help=f"Refuse more {what}.",
+        )
+        for name, what in _LIMITS.items()
+    ),
+)
+
+
+def query_options(command: Command) -> Command:
+    """Gives `options`, `models` (checked, and with their text) and `test_name`."""
+
+    @wraps(command)
+    def run(models: tuple[str, ...], **given: Any) -> Any:
+        names = ("unroll", "speculations", "threads", "without", "solver", "timeout", "include")
+        limits = Limits(**{name: given.pop(name) for name in _LIMITS})
+        options = Options(limits=limits, **{name: given.pop(name) for name in names})
+        read: tuple[GivenModel, ...] = tuple(read_model(m, options) for m in dict.fromkeys(models))
+        return command(options=options, models=read, **given)
+
+    return _QUERY_OPTIONS(run)
+
+
+def batch_options(command: Command) -> Command:
+    """Gives `batch`, from PATH... and the options about many files."""
+
+    @wraps(command)
+    def run(**given: Any) -> Any:
+        return command(batch=Batch(**{name: given.pop(name) for name in Batch.__slots__}), **given)
+
+    return stacked(
+        click.argument("paths", metavar="PATH...", nargs=-1, required=True),
+        jobs_option,
+        click.option(
+            "--shard", metavar="I/N", callback=_shard, help="Only the Ith of N shares of the files."
+        ),
+        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        click.option(
+            "-v/-q",
+            "--verbose/--quiet",
+            default=None,
+            help="Every answer in full, or on one line.  [default: in full for one file]",
+        ),
+        click.option("--allow-empty", is_flag=True, help="Succeed when no file holds a test."),
+    )(run)

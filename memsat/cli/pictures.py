@@ -1,0 +1,53 @@
+"""`--graph FILE`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import click
+
+from memsat.cli.jobs import Job
+from memsat.cli.screen import Screen
+from memsat.queries.answers import Answer
+from memsat.queries.results import Witness
+
+_SUFFIXES = (".dot", ".gv", ".svg", ".png")
+
+
+@dataclass(slots=True)
+class Picture:
+    """The first witness of a run."""
+
+    path: str | None
+    witness: Witness | None = None
+    title: str = ""
+
+    def watch(self, answer: Answer, _job: Job) -> None:
+        if self.witness is None:
+            result = answer.result
+            races = getattr(result, "races", ())
+            self.witness = getattr(races[0] if races else result, "witness", None)
+            self.title = f"{result.test} under {result.model}"
+
+    def write(self) -> None:
+        if self.path and self.witness:
+            from memsat.report.graph import write_graph
+
+            write_graph(self.witness, Path(self.path), self.title)
+            Screen().note(f"wrote {self.title} to {self.path}")
+        elif self.path:
+            Screen().note(f"there is no witness, so {self.path} was not written")
+
+
+def _picture(_ctx: click.Context, _option: click.Parameter, path: str | None) -> Picture:
+    if path is not None and not path.lower().endswith(_SUFFIXES):
+        raise click.BadParameter(f"{path!r} does not end in .dot, .svg or .png")
+    return Picture(path)
+
+
+graph_option = click.option(
+    "--graph",
+    "picture",
+    metavar="FILE",
+    callback=_picture,
+    help="Draw the first witness into a .dot, .svg or .png file.",
+)

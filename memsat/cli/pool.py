@@ -1,0 +1,223 @@
+"""Worker processes. One that crashes or overruns is replaced, and costs its own test only.
+
+The standard pools do not do: one dead worker breaks them, and they cannot kill a single task.
+"""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from multiprocessing.connection import Connection, wait
+from typing import Any
+
+from memsat import SourceError
+from memsat.cli.jobs import (
+    GRACE_SECONDS,
+    PLANNING_SECONDS,
+    Event,
+    Job,
+    OutOfTime,
+    Plan,
+    Progress,
+    Request,
+    failed_file,
+    failed_item,
+    run_job,
+)
+from memsat.queries.answers import Answer
+
+_MOST_AHEAD = 256  # jobs whose answers may wait for an earlier one, so that memory stays flat
+_LONGEST_WAIT = 60.0
+
+Deliver = Callable[[Job, Event], None]
+
+
+@dataclass(slots=True)
+class _Task:
+    """A job, and those of its events that are not yet delivered."""
+
+    job: Job
+    events: deque[Event] = field(default_factory=deque)
+    plan: Plan | None = None
+    answered: int = 0
+
+    @property
+    def done(self) -> bool:
+        return self.plan is not None and self.answered == len(self.plan.items)
+
+    def record(self, event: Event) -> None:
+        if isinstance(event, Plan):
+            if self.plan:  # a new worker has taken over
+                return
+            self.plan = event
+        self.answered += isinstance(event, Answer)
+        if self.events and isinstance(self.events[-1], Progress):
+            self.events.pop()
+        self.events.append(event)
+
+
+class _Worker:
+    """A process, which is started when it is first needed and again after it has died."""
+
+    def __init__(self, request: Request, start_method: str) -> None:
+        self.request = request
+        self.task: _Task | None = None
+        self.deadline = float("inf")
+        self._context: Any = multiprocessing.get_context(start_method)
+        self._process: Any = None
+
+    def take(self, task: _Task) -> None:
+        if self._process and not self._process.is_alive():
+            self.stop()
+        if self._process is None:
+            self._start()
+        self.task = task
+        self._allow(PLANNING_SECONDS)
+        with suppress(OSError):  # its death is noticed when it is next read
+            self.connection.send(task.job._replace(start=task.answered))
+
+    def attend(self, task: _Task) -> None:
+        """Take in one event, or deal with the worker's death or its overrun."""
+        try:
+            event = self.connection.recv() if self.connection.poll() else None
+        except (EOFError, OSError):
+            self._process.join(GRACE_SECONDS)
+            self._give_up(task, _death(self._process.exitcode))
+            return
+        if event is not None:
+            task.record(event)
+            if isinstance(event, Plan | Answer):
+                self._allow(GRACE_SECONDS)
+            self.task = None if task.done else task
+        elif time.monotonic() > self.deadline:
+            self._give_up(task, OutOfTime())
+
+    def stop(self) -> None:
+        if self._process is not None:
+            process, self._process = self._process, None
+            process.kill()
+            with suppress(OSError, AttributeError):  # its own children, where there are groups
+                os.killpg(process.pid, signal.SIGKILL)
+            process.join()
+            self.connection.close()
+
+    def _start(self) -> None:
+        self.connection: Connection
+        self.connection, far_end = self._context.Pipe()
+        process = self._context.Process(target=_serve, args=(self.request, far_end))
+        with _interrupts_held():
+            process.start()
+            self._process = process
+        far_end.close()
+
+    def _allow(self, grace: float) -> None:
+        if timeout := self.request.options.timeout:
+            self.deadline = time.monotonic() + timeout + grace + GRACE_SECONDS
+
+    def _give_up(self, task: _Task, cause: BaseException) -> None:
+        self.stop()
+        self.task = None
+        if task.plan:
+            task.record(failed_item(self.request, task.job, task.plan.items[task.answered], cause))
+        else:
+            for event in failed_file(self.request, task.job, cause):
+                task.record(event)
+        if not task.done:
+            self.take(task)
+
+
+class Pool:
+    def __init__(self, request: Request, size: int, start_method: str | None = None) -> None:
+        start_method = start_method or ("fork" if sys.platform == "linux" else "spawn")
+        self._workers = [_Worker(request, start_method) for _ in range(size)]
+
+    def run(self, jobs: Iterable[Job], deliver: Deliver) -> None:
+        """Deliver the events of the jobs in their order. When interrupted, those at hand."""
+        waiting = map(_Task, jobs)
+        upcoming = next(waiting, None)
+        tasks: deque[_Task] = deque()
+        try:
+            while upcoming or tasks:
+                for worker in self._workers:
+                    if (
+                        upcoming
+                        and not worker.task
+                        and len(tasks) < _MOST_AHEAD + len(self._workers)
+                    ):
+                        tasks.append(upcoming)
+                        worker.take(upcoming)
+                        upcoming = next(waiting, None)
+                while tasks:
+                    _flush(tasks[0], deliver)
+                    if not tasks[0].done:
+                        self._attend()
+                        break
+                    tasks.popleft()
+        except KeyboardInterrupt:
+            self.close()
+            for task in tasks:
+                _flush(task, deliver)
+            raise
+
+    def close(self) -> None:
+        with _interrupts_held():
+            for worker in self._workers:
+                worker.stop()
+
+    def _attend(self) -> None:
+        busy = [worker for worker in self._workers if worker.task]
+        left = min(worker.deadline for worker in busy) - time.monotonic()
+        ready = wait([worker.connection for worker in busy], min(max(left, 0), _LONGEST_WAIT))
+        for worker in busy:
+            if worker.task and (worker.connection in ready or worker.deadline < time.monotonic()):
+                worker.attend(worker.task)
+
+
+def _flush(task: _Task, deliver: Deliver) -> None:
+    while task.events:
+        deliver(task.job, task.events.popleft())
+
+
+def _death(code: int | None) -> SourceError:
+    if code is None or code >= 0:
+        return SourceError(f"the worker on this test ended with status {code}")
+    hint = "it may have run out of memory: try fewer --jobs, or a smaller --unroll"
+    return SourceError(f"the worker on this test was killed ({signal.strsignal(-code)})", hint=hint)
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Ctrl-C waits, so that no process is started unnoted or left behind."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    previous = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, previous)
+
+
+def _serve(request: Request, connection: Connection) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
+    if hasattr(os, "setpgid"):
+        os.setpgid(0, 0)
+    os.dup2(2, 1)  # standard output is the parent's
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            run_job(request, connection.recv(), connection.send)
+
+
+def _end_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        with suppress(AttributeError):
+            os.killpg(0, signal.SIGKILL)
+        os._exit(1)

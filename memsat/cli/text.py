@@ -1,0 +1,180 @@
+"""Writing answers for people: each in full, or a line each and then those that need attention."""
+
+import io
+import time
+from typing import TYPE_CHECKING
+
+from memsat import Verdict
+from memsat.cli.formats import Tally, Writer, needs_attention
+from memsat.cli.screen import Screen
+from memsat.queries.answers import UNDECIDED, Answer
+from memsat.queries.results import CountResult, Result, Witness
+from memsat.report.wording import counted, visible
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+_DETAILS_WHEN_INTERRUPTED = 10
+# Each category of answer, in the order of the summary, with its mark and colour.
+_CATEGORIES = {
+    "as expected": ("ok", "green"),
+    "answered": ("ok", "green"),
+    "with no expectation": ("--", None),
+    "changed": ("new", "cyan"),
+    "failed": ("FAIL", "red"),
+    "violated": ("FAIL", "red"),
+    "unknown": ("?", "yellow"),
+    "with an error": ("ERROR", "red"),
+}
+
+
+def category(answer: Answer, gated: bool) -> str:
+    verdict = answer.result.verdict
+    if verdict in UNDECIDED:
+        return "unknown" if verdict is Verdict.UNKNOWN else "with an error"
+    if answer.failure or verdict is Verdict.VIOLATED:
+        return "failed" if answer.failure else "violated"
+    if answer.met is not None:
+        return "as expected" if answer.met else "changed"
+    return "with no expectation" if gated else "answered"
+
+
+def verdict_text(result: Result) -> str:
+    text = str(result.verdict)
+    if isinstance(result, CountResult) and result.executions is not None:
+        text = f"{result.executions} execution{'' if result.executions == 1 else 's'}"
+    return f"{text} (bounded)" if result.bounded else text
+
+
+def in_full(answer: Answer) -> "RenderableType":
+    from memsat.report.text import render, render_error
+
+    return render_error(answer.error, answer.sources) if answer.error else render(answer.result)
+
+
+def plain_text(renderable: "RenderableType") -> str:
+    from rich.console import Console
+
+    text = io.StringIO()
+    Console(file=text, width=120, force_terminal=False, markup=False).print(renderable, crop=False)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+class FullText(Writer):
+    """With `summary`, for several files, the totals follow."""
+
+    def __init__(self, screen: Screen, gated: bool = False, summary: bool = False) -> None:
+        super().__init__(screen)
+        self.gated = gated
+        self.summary = summary
+        self._started = time.monotonic()
+        self._written = False
+        self._last_error: object = None
+
+    def answer(self, answer: Answer) -> None:
+        if answer.error:
+            self._error(answer)
+            return
+        self.separate()
+        self.output.show(in_full(answer))
+        if answer.failure:
+            self.output.line(self.output.style(f"FAIL: {answer.failure}", "red", bold=True))
+        elif answer.met is not None:
+            said = "As expected." if answer.met else f"The file expected {answer.expected}."
+            self.output.line(self.output.style(said, "green" if answer.met else "cyan"))
+
+    def execution(self, names: Result, number: int, witness: Witness) -> None:
+        from memsat.report.text import render_execution
+
+        self.separate()
+        self.output.show(render_execution(witness, number))
+
+    def separate(self) -> None:
+        if self._written:
+            self.output.line()
+        self._written = True
+
+    def close(self, tally: Tally | None = None) -> None:
+        if tally and self.summary:
+            self.separate()
+            self.output.line(self._totals(tally))
+        elif tally and tally.interrupted:
+            self.screen.note("interrupted")
+
+    def _error(self, answer: Answer) -> None:
+        """A fault of the file is the same under every model, and is shown once."""
+        result = answer.result
+        if self._last_error == (result.file, result.message):
+            return
+        self._last_error = result.file, result.message
+        if self._written and self.summary:
+            self.screen.errors.line()
+        if result.file not in (result.message or ""):
+            self.screen.note(f"{result.file}: {result.test} {result.model}".rstrip())
+        self.screen.errors.show(in_full(answer))
+        self._written = self._written or self.summary
+
+    def _totals(self, tally: Tally) -> str:
+        parts = [
+            self.output.style(f"{tally.answers[name]:,} {name}", colour)
+            for name, (_, colour) in _CATEGORIES.items()
+            if tally.answers[name]
+        ]
+        answers = counted(tally.answers.total(), "answer")
+        seconds = time.monotonic() - self._started
+        head = f"{counted(tally.tests, 'test')}, {answers} in {seconds:.1f} s"
+        sentences = [f"{head}: {', '.join(parts)}" if parts else head]
+        if tally.bounded:
+            sentences.append(f"{tally.bounded:,} bounded")
+        for reason, files in tally.skipped.items():
+            sentences.append(f"{counted(files, 'file')} skipped, with {visible(reason)}")
+        if tally.updated:
+            sentences.append(f"{counted(tally.updated, 'file')} updated")
+        if tally.interrupted:
+            sentences.append("Interrupted")
+        return ". ".join(sentences) + "."
+
+
+class BriefText(FullText):
+    """A line for each test, with its verdict under each model."""
+
+    def __init__(self, screen: Screen, gated: bool, name_width: int) -> None:
+        super().__init__(screen, gated, summary=True)
+        self._name_width = name_width
+        self._answers: list[Answer] = []
+        self._later: list[Answer] = []
+
+    def answer(self, answer: Answer) -> None:
+        self._answers.append(answer)
+        if needs_attention(answer):
+            self._later.append(answer)
+
+    def end_test(self, baseline: Result | None = None) -> None:
+        answers, self._answers = self._answers, []
+        kinds = [category(answer, self.gated) for answer in answers]
+        mark, colour = _CATEGORIES[max(kinds, key=list(_CATEGORIES).index)]
+        first = answers[0].result
+        stem = first.file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
+        name = first.file if first.test == stem else f"{first.file} {first.test}"
+        verdicts = ", ".join(map(self._verdict, answers, kinds))
+        mark = self.output.style(mark.ljust(5), colour, bold=True)
+        self.output.line(f"{mark} {visible(name).ljust(self._name_width)}  {verdicts}")
+        self._written = True
+
+    def close(self, tally: Tally | None = None) -> None:
+        interrupted = tally and tally.interrupted  # there is a second in which to end
+        for answer in self._later[: _DETAILS_WHEN_INTERRUPTED if interrupted else None]:
+            super().answer(answer)
+        super().close(tally)
+
+    def _verdict(self, answer: Answer, kind: str) -> str:
+        result = answer.result
+        text = verdict_text(result)
+        if answer.met is False:
+            text += f" (expected {answer.expected})"
+        elif answer.met and result.verdict is Verdict.VIOLATED:
+            text += " (as expected)"
+        elif self.gated and not answer.expected and result.verdict not in UNDECIDED:
+            text += " (no expectation)"
+        text = self.output.style(text, _CATEGORIES[kind][1])
+        return f"{visible(result.model)}={text}" if result.model else text
