@@ -1,0 +1,1 @@
+"""Properties of the queries, on random programs."""
