@@ -80,6 +80,8 @@ class CatModel(Model):
             yield self._axiom(name, checks, Role.FLAG)
 
     def coherence(self, e: Execution) -> Expr | None:
+        # No update reads its own write. herd7 builds no such candidate, so no model says so.
+        e.plumbing.append(no(amo(e) & e.W))
         return e.co if self._has_co else None
 
     def _axiom(self, name: str, checks: Sequence[Check], role: Role) -> Axiom:
@@ -88,10 +90,6 @@ class CatModel(Model):
         return Axiom(name, checks[0].sentence, formula, role, place.file, place.line)
 
     def _any_holds(self, checks: Sequence[Check], e: Execution) -> Formula:
-        if self not in e.derived:
-            # No update reads its own write. herd7 builds no such candidate, so no model says so.
-            e.derived[self] = amo(e) & e.W
-            e.plumbing.append(no(e.derived[self]))
         return any_of(self._holds(check, e) for check in checks)
 
     def _holds(self, check: Check, e: Execution) -> Formula:

@@ -19,7 +19,7 @@ _MEMBERS = {
     "REL": ("release", "release fence"),
     "RA": ("acquire", "acquire fence", "release", "release fence"),
     "LWSYNC": ("acquire fence", "release fence"),
-    "RMW": ("update",),
+    "RMW": ("successful update",),
 }
 
 
@@ -63,7 +63,7 @@ class JavaSets:
 def _may_have(e: Execution, kind: str) -> bool:
     if kind.endswith("fence"):
         return has_any(e, FENCE_ORDERS)
-    if kind == "update":
+    if kind.endswith("update"):
         return "update" in e.features and has_any(e, ("volatile", "varhandle"))
     return kind.removesuffix(" write") in e.features
 
@@ -78,6 +78,8 @@ def _actions(e: Execution, kind: str) -> Expr:
         case "release fence":
             return e.fences_ordering("store", "store") - _actions(e, "full fence")
         case "update":
+            return e.updates
+        case "successful update":
             return fused(e).range
         case "volatile write":
             return e.volatile & e.writes
