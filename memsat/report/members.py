@@ -18,12 +18,14 @@ def axiom_block(axiom: Member) -> Block:
     return hanging("", line((axiom.id, ID_STYLE), (where, "dim")), indented(*details))
 
 
+def core_heading(core: Sequence[Member]) -> Block:
+    size = (f"Minimal core of {counted(len(core), 'member')}", "bold")
+    return prose(size, ": each is needed to forbid the outcome.")
+
+
 def core_blocks(core: Sequence[Member], file: str) -> Iterator[Block]:
     """Lines of `file` go by their numbers, and other lines by file and number."""
-    yield prose(
-        (f"Minimal core of {counted(len(core), 'member')}", "bold"),
-        ": without any one of them, the rest allow the outcome.",
-    )
+    yield core_heading(core)
     written = [member for member in core if member.kind != "axiom"]
     if written:
         places = [_place(member, file) for member in written]

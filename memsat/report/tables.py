@@ -88,7 +88,7 @@ def _numeric(row: Key) -> list[tuple[int, str]]:
 
 def _table(results: Sequence[OutcomesResult], rows: list[Key], sc: OutcomesResult | None) -> Block:
     names = next(result.outcomes[0] for result in results if result.outcomes)
-    grades = {(visible(g.result),): g for result in results for g in result.grades or ()}
+    grades: dict[Key, Grade] = {(visible(g.result),): g for r in results for g in r.grades or ()}
     columns = [
         Column(*_headings(name), [row[index] for row in rows], right=not grades)
         for index, name in enumerate(names)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from memsat.queries.results import Result, Verdict
-from memsat.report.layout import Block, line
+from memsat.report.layout import line
 
 _STYLES = {
     Verdict.ALLOWED: "bold cyan",
@@ -22,10 +22,10 @@ def verdict_text(verdict: Verdict, words: str | None = None) -> Text:
     return line((words or verdict.value, _STYLES.get(verdict, "bold")))
 
 
-def headline(result: Result, answer: str | None = None) -> Text:
+def headline(result: Result, answer: str | None = None, with_file: bool = True) -> Text:
     """`answer` takes the place of a verdict that says little, such as `counted`."""
     return line(
-        subject(result.file, result.test, result.model),
+        subject(result.file if with_file else "", result.test, result.model),
         ": ",
         verdict_text(result.verdict, answer),
         (" (bounded)" if result.bounded else "", "yellow"),
@@ -34,10 +34,10 @@ def headline(result: Result, answer: str | None = None) -> Text:
 
 def subject(file: str, test: str, model: str) -> Text:
     under = f" under {model}" if model else ""
-    return line((f"{file}: ", "dim"), (test, "bold"), under) if test else line(file, under)
+    return line((file and f"{file}: ", "dim"), (test, "bold"), under) if test else line(file, under)
 
 
-def caveats(result: Result, prefix: str = "") -> Iterator[Block]:
+def caveats(result: Result, prefix: str = "") -> Iterator[Text]:
     """The message and the bounds, each whole on its line so that `grep` finds it."""
     for sentence in (result.message or "").splitlines():
         yield line("  ", prefix, sentence)

@@ -1,7 +1,7 @@
 """An execution as text: its threads side by side, and the speculations that justify it."""
 
 from collections.abc import Collection, Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from rich.text import Text
 
@@ -28,6 +28,7 @@ from memsat.report.wording import (
 )
 
 _STYLES = {"read": "cyan", "write": "yellow"}
+_MOST_COMMITS_LISTED = 8
 _MOST_EVENTS_IN_A_STORY = 24  # past this, a speculation is told by what it commits alone
 
 
@@ -74,7 +75,7 @@ def _event_row(event: Event, names: dict[int, str], marked: bool) -> Block:
     text = action(event)
     if marked:
         text.stylize("reverse")
-    seen = "" if event.sees is None else f" ← {names.get(event.sees, 'init')}"
+    seen = "" if event.sees is None else f" sees {names.get(event.sees, 'init')}"
     mark = (" ◀", "bold red") if marked else ""
     return hanging((f"{names[event.id]}: ", "dim"), prose(text, seen, mark))
 
@@ -113,32 +114,35 @@ def _write_orders(witness: Witness) -> list[str]:
 
 
 def _story(witness: Witness) -> Iterator[Block]:
-    steps = counted(len(witness.speculations), "speculation")
-    yield prose((f"Justified by {steps}", "bold"))
+    steps = witness.speculations
+    yield prose((f"Justified by {counted(len(steps), 'speculation')}", "bold"))
     rows = (
-        ((str(number), "bold"), _speculation(speculation))
-        for number, speculation in enumerate(witness.speculations, 1)
+        ((str(number), "bold"), hanging("", *_speculation(step, previous)))
+        for number, (previous, step) in enumerate(pairwise((None, *steps)), 1)
+        if step
     )
     yield indented(labelled(rows))
 
 
-def _speculation(speculation: Witness) -> Block:
+def _speculation(speculation: Witness, previous: Witness | None) -> Iterator[Block]:
     threads = by_thread(speculation)
     events = [event for thread in threads.values() for event in thread]
     fresh = [event for event in events if event.id in speculation.commits]
-    done = {*speculation.commits, *speculation.committed_before}
-    if not speculation.endings and all(event.id in done for event in events) and len(fresh) > 4:
-        told: Block = prose(f"commits the remaining {len(fresh)} actions")
+    if len(fresh) > _MOST_COMMITS_LISTED:
+        named = map(_commitment, fresh[: _MOST_COMMITS_LISTED - 1])
+        items = [*named, line(f"and {len(fresh) - _MOST_COMMITS_LISTED + 1} more")]
     else:
-        told = hanging("commits ", flow(map(_commitment, fresh), ", "))
-    if len(events) > _MOST_EVENTS_IN_A_STORY:
-        return told
-    runs = (
-        line((f"{thread}: {', '.join(map(action_text, run))}", "dim"))
-        for thread, run in threads.items()
-        if run
-    )
-    return hanging("", told, hanging(("in a run of ", "dim"), flow(runs, " | ")))
+        items = list(map(_commitment, fresh)) or [line("no action that it runs")]
+    yield hanging("commits ", flow(items, ", "))
+    if previous and previous.events == speculation.events:
+        yield line(("in the same run", "dim"))
+    elif len(events) <= _MOST_EVENTS_IN_A_STORY:
+        runs = (
+            ((thread, "dim"), flow(((action_text(event), "dim") for event in run), ", "))
+            for thread, run in threads.items()
+            if run
+        )
+        yield hanging(("in the run  ", "dim"), labelled(runs))
 
 
 def _commitment(event: Event) -> Text:

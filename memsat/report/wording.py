@@ -50,7 +50,7 @@ def outcome_terms(outcome: Outcome) -> list[str]:
 
 
 def action_text(event: Event) -> str:
-    """Such as `W x=1`, `R y=0 volatile` or `lock m`."""
+    """Such as `W x=1`, `R y=0 [volatile]` or `lock m`."""
     if event.kind in _VERBS:
         words = [_VERBS[event.kind], f"{event.location}={value_text(event.value)}"]
     elif event.kind == "external":
@@ -59,7 +59,9 @@ def action_text(event: Event) -> str:
     else:
         words = [event.kind, event.location or ""]
     tags = ("full",) if event.kind == "fence" and _orders_everything(event) else event.tags
-    return " ".join(filter(None, (*words, ",".join(tags))))
+    marks = ",".join(tags)
+    marks = f"[{marks}]" if marks and event.kind != "fence" else marks
+    return " ".join(filter(None, (*words, marks)))
 
 
 def _orders_everything(fence: Event) -> bool:
