@@ -52,7 +52,8 @@ class Program:
 
     `observed` names the parts of an outcome, as expressions over `FinalRegister` and
     `FinalValue`. Without a `question`, the asserts describe the outcome that is asked about.
-    `sources` holds the text of every file that a span names.
+    `sources` holds the text of every file that a span names. `arrays` maps the observed names
+    that an outcome shows together, as in `{1,2}`, to the name of their array.
     """
 
     name: str
@@ -65,6 +66,7 @@ class Program:
     sources: Mapping[str, str]
     objects: Mapping[int, HeapObject] = field(default_factory=dict)
     question: Proposition | Grading | None = None
+    arrays: Mapping[str, str] = field(default_factory=dict)
 
     def outcome(self, values: Iterable[int]) -> dict[str, Value]:
         """The final state in which the observed expressions have these values."""
@@ -72,7 +74,14 @@ class Program:
         if isinstance(self.question, Grading):
             slots = (java_text(value, shown.type, self.objects) for (_, shown), value in pairs)
             return {"result": ", ".join(slots)}
-        return {name: present(value, shown.type, self.objects) for (name, shown), value in pairs}
+        outcome: dict[str, Value] = {}
+        for (name, shown), value in pairs:
+            element = present(value, shown.type, self.objects)
+            if array := self.arrays.get(name):
+                before = f"{str(outcome[array])[:-1]}," if array in outcome else "{"
+                name, element = array, f"{before}{element}}}"
+            outcome[name] = element
+        return outcome
 
     def text_at(self, span: Span) -> str:
         """The source text of `span` on one line; its whole first line when it has no end."""

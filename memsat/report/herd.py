@@ -10,7 +10,8 @@ _UNDEFINED = "*undef*"
 def herd_log(result: OutcomesResult) -> str:
     """The entry of one test, with the empty line that ends it.
 
-    Where executions were not counted, a witness count is 1 for some and 0 for none.
+    Where executions were not counted, a witness count is 1 for some and 0 for none. An
+    exception that ends a thread, which herd7 would stop at, is a flag.
     """
     condition, name = result.condition or _NO_CONDITION, result.test
     holding, failing = condition.positive, condition.negative
@@ -22,6 +23,7 @@ def herd_log(result: OutcomesResult) -> str:
         positive, negative = failing, holding
     confirmed = positive > 0 if condition.quantifier == "exists" else negative == 0
     answer = "Undef" if _UNDEFINED in result.flags else "Ok" if confirmed else "No"
+    exceptions = ["-".join(ending.detail.split()) for ending in result.exceptions]
     lines = [
         f"Test {name} {_KINDS[condition.quantifier]}",
         f"States {len(result.outcomes)}",
@@ -29,7 +31,7 @@ def herd_log(result: OutcomesResult) -> str:
         f"Loop {answer}" if result.bounded else answer,
         "Witnesses",
         f"Positive: {positive} Negative: {negative}",
-        *(f"Flag {flag}" for flag in result.flags),
+        *(f"Flag {flag}" for flag in dict.fromkeys([*result.flags, *exceptions])),
         f"Condition {condition.quantifier} ({condition.text})",
         f"Observation {name} {condition.observation} {holding} {failing}",
         f"Time {name} {result.stats.seconds:.2f}",
@@ -39,6 +41,8 @@ def herd_log(result: OutcomesResult) -> str:
 
 def _state(outcome: Outcome) -> str:
     return " ".join(
-        f"[{name}]={value};" if name.isidentifier() else f"{name}={value};"
+        f"[{name}]={value};"
+        if name.isidentifier() and "{" not in str(value)
+        else f"{name}={value};"
         for name, value in outcome.items()
     )

@@ -11,7 +11,7 @@ from memsat.frontend.litmus.dialect import Dialect, Start
 from memsat.frontend.litmus.layout import Layout
 from memsat.frontend.litmus.memory import Memory
 from memsat.frontend.litmus.syntax import number, unsupported
-from memsat.program import SourceError, Span
+from memsat.program import Expression, SourceError, Span
 
 Handler = TypeVar("Handler", bound=Callable[..., None])
 END = "<end>"  # the label after a thread's last instruction
@@ -44,7 +44,12 @@ class Assembly(Dialect):
     registers: ClassVar[Mapping[str, str]]
     # Patterns of the mnemonics and registers beyond the user-level subset, by what they involve.
     refused: ClassVar[Mapping[str, str]]
+    has_offsets: ClassVar[bool] = False  # a jump may name its target as `.+8`
     usual_operands: ClassVar[str] = ""  # the example for an instruction that gives none
+
+    def __init__(self, code: Code, memory: Memory) -> None:
+        super().__init__(code, memory)
+        self._assembled = 0
 
     @classmethod
     def lower(cls, layout: Layout, memory: Memory, start: Start) -> list[Code]:
@@ -53,6 +58,7 @@ class Assembly(Dialect):
             thread = cls(start(index), memory)
             for slot in slots:
                 thread.assemble(slot)
+            thread.code.place(thread.relative(0))
             thread.code.place(END)
             threads.append(thread.code)
         return threads
@@ -73,6 +79,7 @@ class Assembly(Dialect):
             self.code.place(label)
         if not slot.mnemonic:
             return
+        self.code.place(self.relative(0))
         found = _find(type(self), slot.mnemonic.lower())
         if found is None:
             raise self._refusal(slot.mnemonic, "instruction", slot.span)
@@ -89,6 +96,17 @@ class Assembly(Dialect):
             if "\n" in slot.operands:
                 hint = "is a `;` missing at the end of the row?"
             raise SourceError(message, slot.span, hint) from None
+        self._assembled += 1
+
+    def relative(self, distance: int) -> str:
+        """The label of the instruction so many bytes on, where each takes four."""
+        return f"at byte {4 * self._assembled + distance}"
+
+    def go_to(self, target: Operand, condition: Expression | None = None) -> None:
+        """Jump to a label, or to an offset such as `.+8`."""
+        label = self.word(target)
+        is_offset = self.has_offsets and label[:2] in (".+", ".-")
+        self.code.go_to(self.relative(int(label[1:])) if is_offset else label, condition)
 
     def name(self, operand: Operand | None) -> str:
         """The canonical name of a register, which may be symbolic."""

@@ -53,9 +53,7 @@ def compile_layout(layout: Layout, settings: Settings) -> Program:
         if len(code.instructions) > settings.limits.instructions:
             raise settings.limits.exceeded("actions", "the thread is too long", code.span)
     linked = link(threads, memory)
-    question, observed = FinalState(initial, len(threads), dialect.rank, layout.title).question(
-        final
-    )
+    asked = FinalState(initial, len(threads), dialect.rank, layout.title).question(final)
     return Program(
         name=layout.name,
         language=layout.dialect,
@@ -63,10 +61,11 @@ def compile_layout(layout: Layout, settings: Settings) -> Program:
         span=layout.title,
         locations=tuple(cell.location for cell in memory.cells()),
         threads=tuple(Thread(f"P{index}", tuple(code)) for index, code in enumerate(linked)),
-        observed=observed,
+        observed=asked.observed,
         sources={path: layout.source.text},
         objects=AddressNames(tuple(memory.variables)),
-        question=question,
+        question=asked.question,
+        arrays=asked.arrays,
     )
 
 

@@ -1,12 +1,12 @@
 """The final condition, and the registers and locations that make up a final state."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from lark import Token
 
 from memsat.frontend.litmus.initial import InitialState
-from memsat.frontend.litmus.memory import INT, Scalar, scalar_type
+from memsat.frontend.litmus.memory import INT, Cell, Scalar, scalar_type
 from memsat.frontend.litmus.state import Claim, Final
 from memsat.frontend.litmus.syntax import span_of
 from memsat.frontend.litmus.words import ONE, ZERO, balanced, compare, low, negation
@@ -21,22 +21,32 @@ from memsat.program import (
     SourceError,
     Span,
     ValueType,
-    wrap,
 )
 
 _SYMBOLS = {"or": " \\/ ", "and": " /\\ ", "implies": " => "}  # the loosest first
 _TIGHTNESS = {kind: tightness for tightness, kind in enumerate(_SYMBOLS)}
 
 
-class _Place:
-    """A register or location, with its final value as its type reads it."""
+class _Place(NamedTuple):
+    """A register, a location or a whole array, with its final values as its type reads them."""
 
-    def __init__(self, name: str, order: tuple[Any, ...], held: Expression, scalar: Scalar) -> None:
-        self.name = name
-        self.text = name if ":" in name or "[" in name else f"[{name}]"
-        self.order = order
-        self.scalar = scalar
-        self.value = low(held, 8 * scalar.size, scalar.signed)
+    name: str
+    order: tuple[Any, ...]
+    scalar: Scalar
+    values: list[Expression]
+    is_array: bool = False
+
+    @property
+    def text(self) -> str:
+        return f"[{self.name}]" if self.name.isidentifier() and not self.is_array else self.name
+
+
+class Question(NamedTuple):
+    """The fields of a `Program` that concern the final state."""
+
+    question: Proposition
+    observed: dict[str, Shown]  # in herd7's order
+    arrays: dict[str, str]
 
 
 class FinalState:
@@ -51,10 +61,9 @@ class FinalState:
         self._rank = rank
         self._title = title
         self._places: dict[str, _Place] = {}  # by their spelling
-        self._atoms: dict[tuple[str, str, str], tuple[Expression, str]] = {}
+        self._atoms: dict[tuple[str, ...], tuple[Expression, str]] = {}
 
-    def question(self, final: Final) -> tuple[Proposition, dict[str, Shown]]:
-        """The proposition, and what a state shows, in herd7's order."""
+    def question(self, final: Final) -> Question:
         for place, *words in final.listed:
             self._place(place, scalar_type(words, self._span(place)) if words else None)
         clauses, text, span = [], "true", self._title
@@ -62,10 +71,16 @@ class FinalState:
             clauses = [self._clause(claim) for claim in self._conjuncts(final.claim, 0)]
             text = self._lower(final.claim, 0)[1]
             span = self._span(final.quantifier, final.claim.closing or final.claim.last)
-        places = sorted(self._places.values(), key=lambda place: place.order)
-        observed = {place.name: Shown(place.value, ValueType.WORD) for place in places}
+        observed, arrays = {}, {}
+        for shown in sorted(self._places.values(), key=lambda place: place.order):
+            for index, value in enumerate(shown.values):
+                name = f"element {index} of {shown.name}" if shown.is_array else shown.name
+                observed[name] = Shown(value, ValueType.WORD)
+                if shown.is_array:
+                    arrays[name] = shown.name
         kept = self._clause(final.filter) if final.filter else None
-        return Proposition(_quantifier(final), tuple(clauses), text, span, kept), observed
+        proposition = Proposition(_quantifier(final), tuple(clauses), text, span, kept)
+        return Question(proposition, observed, arrays)
 
     def _span(self, first: Token, last: Token | None = None) -> Span:
         return span_of(self._title.file, first, last or first)
@@ -86,7 +101,7 @@ class FinalState:
         if kind in ("true", "false"):
             return ONE if kind == "true" else ZERO, kind
         if not claim.parts:
-            key = (claim.first.value, kind, claim.last.value)
+            key = (claim.first.value, kind, claim.last.value, *claim.elements)
             return self._atoms.get(key) or self._atoms.setdefault(key, self._atom(claim))
         if depth > self._limits.nesting:
             span = self._span(claim.first)
@@ -105,15 +120,22 @@ class FinalState:
         return balanced("&" if kind == "and" else "|", values), _SYMBOLS[kind].join(texts)
 
     def _atom(self, atom: Claim) -> tuple[Expression, str]:
-        place, word = self._place(atom.first), atom.last
-        if word.type in ("REGISTER", "BRACKETED"):
-            other = self._place(word)
-            value, text = other.value, other.text
+        place, span = self._place(atom.first), self._span(atom.first, atom.last)
+        if atom.last.type in ("REGISTER", "BRACKETED"):
+            other = self._place(atom.last)
+            values, text = other.values, other.text
         else:
-            given = self._initial.value(word, self._span(word))
-            given = wrap(given, 8 * place.scalar.size, place.scalar.signed)
-            value, text = Constant(given), str(given if word.type == "NUMBER" else word)
-        equal, text = compare("==", place.value, value), f"{place.text}={text}"
+            given = [(w, self._initial.value(w, span)) for w in atom.elements or [atom.last]]
+            values = [_typed(Constant(value), place.scalar) for _, value in given]
+            text = ",".join(str(value if word.type == "NUMBER" else word) for word, value in given)
+            text = f"{{{text}}}" if atom.elements else text
+        if len(values) != len(place.values):
+            message = f"`{place.name}` holds {len(place.values)} value(s), not {len(values)}"
+            raise SourceError(message, span)
+        equal = balanced(
+            "&", [compare("==", *pair) for pair in zip(place.values, values, strict=True)]
+        )
+        text = f"{place.text}={text}"
         return (equal, text) if atom.kind == "=" else (negation(equal), f"not ({text})")
 
     def _place(self, word: Token, scalar: Scalar | None = None) -> _Place:
@@ -130,21 +152,29 @@ class FinalState:
         if thread >= self._threads:
             raise SourceError(f"there is no thread {thread}", span)
         scalar = scalar or self._initial.types.get(register, INT)
-        order = (0, thread, self._rank(name), name)
-        return _Place(f"{thread}:{name}", order, FinalRegister(f"P{thread}", name), scalar)
+        value = _typed(FinalRegister(f"P{thread}", name), scalar)
+        return _Place(f"{thread}:{name}", (0, thread, self._rank(name), name), scalar, [value])
 
     def _location(self, word: Token, span: Span, scalar: Scalar | None) -> _Place:
         memory = self._initial.memory
         address, cell = memory.element(word, span)
-        name = cell.name.partition("[")[0]
-        if memory.variables[name].is_array and word.type != "ELEMENT":
-            hint = f"name its elements, such as `{name}[0]`"
-            raise SourceError(f"the array `{name}` cannot be observed as a whole", span, hint)
-        held: Expression = FinalValue(cell.location)
-        if cell.size and cell.size < cell.type.size:
-            held = low(held, 8 * cell.size, False)
-        order = (1 + (word.type == "ELEMENT"), name, address)
-        return _Place(cell.name, order, held, scalar or cell.type)
+        variable, scalar = memory.variables[cell.name.partition("[")[0]], scalar or cell.type
+        order = (1 + (word.type == "ELEMENT"), variable.name, address)
+        if variable.is_array and word.type != "ELEMENT":
+            values = [_final_value(element, scalar) for element in variable.cells.values()]
+            return _Place(variable.name, order, scalar, values, is_array=True)
+        return _Place(cell.name, order, scalar, [_final_value(cell, scalar)])
+
+
+def _final_value(cell: Cell, scalar: Scalar) -> Expression:
+    held: Expression = FinalValue(cell.location)
+    if cell.size and cell.size < cell.type.size:
+        held = low(held, 8 * cell.size, False)
+    return _typed(held, scalar)
+
+
+def _typed(value: Expression, scalar: Scalar) -> Expression:
+    return low(value, 8 * scalar.size, scalar.signed)
 
 
 def _quantifier(final: Final) -> Literal["exists", "~exists", "forall"]:

@@ -25,6 +25,7 @@ class Claim(NamedTuple):
     last: Token
     opening: Token | None = None  # the parentheses round it
     closing: Token | None = None
+    elements: tuple[Token, ...] = ()  # what an atom compares a whole array with
 
 
 class Final(NamedTuple):
@@ -82,10 +83,13 @@ class _Builder(Transformer[Token, Any]):
 
     def group(self, items: list[Any]) -> Claim:
         opening, claim, closing = items
-        return Claim(claim.kind, claim.parts, claim.first, claim.last, opening, closing)
+        return claim._replace(opening=opening, closing=closing)
 
     def atom(self, words: list[Token]) -> Claim:
-        return Claim("=" if words[1][0] == "=" else "!=", [], words[0], words[2])
+        return Claim("=" if words[1][0] == "=" else "!=", [], words[0], words[-1])
+
+    def contents(self, words: list[Token]) -> Claim:
+        return self.atom(words)._replace(elements=tuple(words[2:]))
 
 
 @cache

@@ -13,10 +13,10 @@ from memsat.program import SourceError, Span
 
 _LONGEST_NUMBER = 70  # characters: a 64-bit number in binary
 _BEYOND_USER_LEVEL = re.compile(
-    r"(?P<virtual_memory>\b(?:PTE|TTD|PA|pte|phy)\s*\(|\(\s*oa\s*:|\bpteval_t\b)"
+    r"(?P<virtual_memory>\b(?:PTE|TTD|PA|pte|phy)\s*\(|\(\s*oa\s*:|\bpte(?:val_t|_\w+)\b)"
     r"|(?P<a_fault>\b[fF]ault\s*\()"
-    r"|(?P<a_memory_tag>\b(?:tag|TAG)\s*\(|:(?:green|red|blue|black|white|cyan|yellow|magenta)\b)"
-    r"|(?P<an_instruction_as_a_value>\binstr:)"
+    r"|(?P<a_memory_tag>\b(?:tag|TAG)\s*\(|(?<==)\s*(?!P\d)[a-z]\w*:\w+)"
+    r"|(?P<an_instruction_as_a_value>\binstr:)|(?P<the_address_of_code>\blabel:)"
     r"|(?P<an_annotation_of_the_Linux_kernel>\b__(?:load|store|fence|xchg|cmpxchg)\b)"
 )
 

@@ -28,6 +28,7 @@ _INVERTING = {"bic": "&", "orn": "|", "eon": "^"}
 
 
 class Arithmetic(Assembly):
+    has_offsets = True
     registers: ClassVar = {
         **{f"{view}{number}": f"X{number}" for number in range(31) for view in "xw"},
         "fp": "X29",
@@ -128,6 +129,13 @@ class Arithmetic(Assembly):
     def _shift(self, name: str, to: Operand, a: Operand, count: Operand) -> None:
         self.set(to, _shifted(name, self.raw(a), self.raw(count), self.bits(to)))
 
+    @instruction("extr", "W2,W0,W1,#8")
+    def _extract(self, to: Operand, a: Operand, b: Operand, start: Operand) -> None:
+        bits = self.bits(to)
+        count = self.number(start, range(bits))
+        upper = operate("<<", operate("<<", self.raw(a), 1, bits), bits - 1 - count, bits)
+        self.set(to, operate("|", upper, operate(">>>", self.raw(b), count, bits)))
+
     @instruction("([su]xt[bhw])", "X1,W0")
     def _extend(self, name: str, to: Operand, a: Operand) -> None:
         self.set(to, self.modified(a, name, 64))
@@ -186,7 +194,7 @@ class Arithmetic(Assembly):
 
     @instruction("b", "L0")
     def _jump(self, label: Operand) -> None:
-        self.code.go_to(self.word(label))
+        self.go_to(label)
 
     @instruction("ret")
     def _return(self) -> None:
@@ -194,17 +202,17 @@ class Arithmetic(Assembly):
 
     @instruction(rf"b\.?({'|'.join(CONDITIONS)})", "L0")
     def _branch(self, condition: str, label: Operand) -> None:
-        self.code.go_to(self.word(label), self.test(condition))
+        self.go_to(label, self.test(condition))
 
     @instruction("cb(n?)z", "W0,L0")
     def _branch_on_zero(self, opposite: str, a: Operand, label: Operand) -> None:
         test = compare("!=" if opposite else "==", self.raw(a), ZERO, self.bits(a))
-        self.code.go_to(self.word(label), test)
+        self.go_to(label, test)
 
     @instruction("tb(n?)z", "W0,#0,L0")
     def _branch_on_bit(self, opposite: str, a: Operand, bit: Operand, label: Operand) -> None:
         value = operate("&", operate(">>", self.raw(a), self.number(bit, range(self.bits(a)))), 1)
-        self.code.go_to(self.word(label), value if opposite else negation(value))
+        self.go_to(label, value if opposite else negation(value))
 
 
 def _shifted(name: str, value: Expression, count: Expression, bits: int) -> Expression:

@@ -37,6 +37,7 @@ _RESERVED = "<reserved address>"
 
 class PPC(Assembly):
     model = "power"
+    has_offsets = True
     registers: ClassVar = {f"r{number}": f"r{number}" for number in range(32)}
     refused: ClassVar = {
         "virtual memory": r"tlb.*|ptesync|slb.*",
@@ -173,7 +174,7 @@ class PPC(Assembly):
 
     @instruction("b", "L0")
     def _jump(self, label: Operand) -> None:
-        self.code.go_to(self.word(label))
+        self.go_to(label)
 
     @instruction("blr")
     def _return(self) -> None:
@@ -183,7 +184,7 @@ class PPC(Assembly):
     def _branch(self, relation: str, a: Operand, b: Operand | None = None) -> None:
         field, label = ("cr0", a) if b is None else (self._field(a), b)
         bit = self.code.flag(f"{field}.{_OPPOSITES.get(relation, relation)}")
-        self.code.go_to(self.word(label), negation(bit) if relation in _OPPOSITES else bit)
+        self.go_to(label, negation(bit) if relation in _OPPOSITES else bit)
 
     @instruction("l(bz|h[za]|w[za]|d)(u?)(x?)", "r1,0(r2)")
     def _load(

@@ -126,7 +126,7 @@ class RISCV(Assembly):
 
     @instruction("j", "L0")
     def _jump(self, label: Operand) -> None:
-        self.code.go_to(self.word(label))
+        self.go_to(label)
 
     @instruction("ret")
     def _return(self) -> None:
@@ -135,7 +135,7 @@ class RISCV(Assembly):
     @instruction(f"b{_RELATION}(u?)", "x5,x0,L0")
     def _branch(self, relation: str, unsigned: str, a: Operand, b: Operand, label: Operand) -> None:
         test = compare(_RELATIONS[relation], self._get(a), self._get(b), signed=not unsigned)
-        self.code.go_to(self.word(label), test)
+        self.go_to(label, test)
 
     @instruction(f"b{_RELATION}z", "x5,L0")
     def _branch_by_zero(self, relation: str, a: Operand, label: Operand) -> None:

@@ -248,11 +248,11 @@ class _Intel(Assembly):
 
     @instruction("jmp", "L0")
     def _jump(self, label: Operand) -> None:
-        self.code.go_to(self.word(label))
+        self.go_to(label)
 
     @instruction(f"j{_CONDITION}", "L0")
     def _branch(self, condition: str, label: Operand) -> None:
-        self.code.go_to(self.word(label), holds(_CONDITIONS[condition], self.code))
+        self.go_to(label, holds(_CONDITIONS[condition], self.code))
 
     @instruction("retq?")
     def _return(self) -> None:
