@@ -89,9 +89,8 @@ class Shape:
         """The classes of statements that can be one action: of one thread, kind and location."""
         classes: dict[object, list[Action]] = {}
         for action in self.actions:
-            wording = tuple(part if isinstance(part, str) else None for part in action.parts)
             places = self.analysis.places[action] or (None,)
-            keys = [(action.thread, action.kind, wording, place) for place in places]
+            keys = [(action.thread, action.kind, place) for place in places]
             joined = {id(classes[key]): classes[key] for key in keys if key in classes}
             members = [*(member for group in joined.values() for member in group), action]
             stale = [key for key, group in classes.items() if id(group) in joined]

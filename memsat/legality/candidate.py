@@ -8,7 +8,7 @@ from memsat.legality import references
 from memsat.legality.features import features_used
 from memsat.legality.values import Values
 from memsat.models.execution import Execution
-from memsat.program import Expression, Location, Shown
+from memsat.program import Expression, Location
 from memsat.program.guarded import Action, Kind, Stop, StopKind
 from memsat.program.ranges import hull, range_of_location
 from memsat.relational import (
@@ -21,15 +21,12 @@ from memsat.relational import (
     IntVariable,
     Relation,
     any_of,
-    arithmetic,
     constant,
     forall,
-    integer,
     named,
     one,
     subset_of,
     table,
-    wrap,
 )
 
 Cells = dict[tuple[int, ...], Formula]
@@ -140,8 +137,7 @@ class Candidate(Execution):
 
     @cached_property
     def written(self) -> dict[Action, IntExpr]:
-        actions = self.shape.of_kind(Kind.WRITE, Kind.EXTERNAL)
-        return {action: self._written(action) for action in actions}
+        return {write: self._written(write) for write in self.shape.of_kind(Kind.WRITE)}
 
     def runs(self, action: Action) -> Formula:
         return self.values.truth(action.guard)
@@ -200,24 +196,12 @@ class Candidate(Execution):
         return runs if holds is TRUE else runs & holds
 
     def _written(self, action: Action) -> IntExpr:
-        if action.kind is Kind.EXTERNAL:
-            return self._printed(action)
         if self.final and action.thread is None:
             return self.final.written[action]
         if not self.droppable:
             return self.values.number(action.value)
         values = self.shape.narrowed(hull(map(range_of_location, action.places)))
         return IntVariable(f"V{self.suffix}[a{action.index}]", *values)
-
-    def _printed(self, external: Action) -> IntExpr:
-        """All the values that it prints, side by side in one integer."""
-        packed = integer(0)
-        for part in external.parts:
-            if isinstance(part, Shown):
-                shifted = arithmetic("*", packed, integer(1 << part.type.bits), None)
-                bits = wrap(self.values.number(part.value), part.type.bits, False)
-                packed = arithmetic("|", shifted, bits, None)
-        return packed
 
     @cached_property
     def last_writes(self) -> Expr:

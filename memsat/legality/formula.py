@@ -13,7 +13,7 @@ from memsat.legality.theory import Theory, formula_of
 from memsat.models.model import Axiom
 from memsat.program import SourceError, Span
 from memsat.program.analysis import Assumptions, Origin, analyse
-from memsat.program.guarded import Guarded
+from memsat.program.guarded import Guarded, Kind
 from memsat.relational import TRUE, BoolVariable, Bounds, Formula, Node, Problem, no
 
 
@@ -105,8 +105,9 @@ class Legality:
 
     @property
     def complete_depth(self) -> int:
-        """Each step but the last commits a read or a write."""
-        return 1 + sum(a.is_access and a.thread is not None for a in self.shape.actions)
+        """Each step but the last commits a read, a write or an external action."""
+        early = self.shape.of_kind(Kind.READ, Kind.WRITE, Kind.EXTERNAL)
+        return 1 + sum(action.thread is not None for action in early)
 
     @cached_property
     def _evident(self) -> Formula | None:

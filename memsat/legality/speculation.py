@@ -1,9 +1,9 @@
 """One step of a commit sequence: a speculation, its action names, and what it commits.
 
-Sequences are kept in a normal form that loses no legal execution. Only reads and writes are
-committed before the last step, since committing anything else early only adds constraints. And
-every step before the last commits one, since a step that commits nothing can be left out. So
-when no sequence of k steps exists, finished or not, no longer one does.
+Sequences are kept in a normal form that loses no legal execution. Only reads, writes and external
+actions are committed before the last step: no rule needs any other to be, so it would only add
+constraints. And every step before the last commits something, since a step that does not can be
+left out. So when no sequence of k steps exists, finished or not, no longer one does.
 """
 
 from collections.abc import Iterator
@@ -38,8 +38,8 @@ class Speculation:
         self.finishes = BoolVariable(f"finished{suffix}")
         self.idle: Formula = previous.finishes if previous else FALSE  # nothing is left to commit
         self.naming = self._naming(bounds, suffix)
-        accesses = subset_of(f"C{suffix}", final.accesses - final.initial_writes)
-        committed = accesses | final.initial_writes | if_else(self.finishes, final.A, empty(1))
+        early = subset_of(f"C{suffix}", (final.accesses | final.externals) - final.initial_writes)
+        committed = early | final.initial_writes | if_else(self.finishes, final.A, empty(1))
         self.step: Step = Step(
             final,
             self.execution,

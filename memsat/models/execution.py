@@ -104,7 +104,7 @@ class Execution(ABC):
     @property
     @abstractmethod
     def V(self) -> IntFunction:
-        """The value that each write writes, or that each external action prints."""
+        """The value that each write writes."""
 
     @property
     @abstractmethod

@@ -35,8 +35,7 @@ class JMM(HappensBefore):
     @rule
     def committed_values_stay(self, s: Step) -> Formula:
         """Rule 3: a committed write writes the same value as in the final execution."""
-        e = s.final
-        return forall(s.C & (e.writes | e.externals), lambda w: s.V[w].equals(e.V[w]))
+        return forall(s.C & s.final.writes, lambda w: s.V[w].equals(s.final.V[w]))
 
     @rule
     def committed_reads_stay(self, s: Step) -> Formula:

@@ -94,8 +94,10 @@ class Emitter:
         span: Span,
         detail: str,
         idle: tuple[Expression, ...] = (),
+        hint: str | None = None,
     ) -> None:
-        self.stops.append(Stop(self.thread, kind, self.guards.term(guard), span, detail, idle))
+        reached = self.guards.term(guard)
+        self.stops.append(Stop(self.thread, kind, reached, span, detail, idle, hint))
 
     def run(self, instruction: Straight, paths: Paths) -> None:
         match instruction:

@@ -59,6 +59,7 @@ class StopKind(StrEnum):
     EXCEPTION = "exception"
     ASSERTION = "assertion"
     WAITING = "waiting"
+    REFUSAL = "refusal"  # a construct that we cannot model
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -74,6 +75,7 @@ class Stop:
     span: Span
     detail: str
     idle: tuple[Expression, ...] = ()
+    hint: str | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -168,8 +168,11 @@ class _Unroller:
                 self._go(len(self.code), paths)
             case Cutoff(span, what):
                 self._cut(paths, span, what)
-            case Refuse():
-                raise instruction.error
+            case Refuse(span, message, hint):
+                if paths.guard == ALWAYS:
+                    raise instruction.error
+                self.may_block |= bool(paths.held)
+                self.emitter.stop(paths.guard, StopKind.REFUSAL, span, message, hint=hint)
             case _:
                 self.emitter.run(instruction, paths)
                 self._go(pc + 1, paths)

@@ -26,7 +26,9 @@ def projection(e: Candidate, names: Sequence[str]) -> Iterator[Node]:
     yield from (e.values.number(e.shape.guarded.observed[name].value) for name in names)
     for external in e.shape.of_kind(Kind.EXTERNAL):
         yield e.runs(external)
-        yield if_else(e.runs(external), e.written[external], integer(0))
+        for part in external.parts:
+            if isinstance(part, Shown):
+                yield if_else(e.runs(external), e.values.number(part.value), integer(0))
 
 
 def read_behaviour(legality: Legality, names: Sequence[str]) -> tuple[Behaviour, Outcome]:

@@ -8,6 +8,8 @@ from memsat.frontend import Settings, Source
 from memsat.program import SourceError, Span
 from memsat.queries.options import Options
 
+NO_THREADS_HINT = "mark methods with @thread, or name them with --threads"
+
 
 class Test(NamedTuple):
     """A test with all its text, so that it can be sent to a machine that has no such file."""
@@ -44,8 +46,7 @@ def as_test(test: TestLike, options: Options) -> Test:
 
 def _only(tests: list[Test], path: str) -> Test:
     if not tests:
-        hint = "mark methods with @thread, or name them with --threads"
-        raise SourceError("this file has no threads", Span(path, 1), hint)
+        raise SourceError("this file has no threads", Span(path, 1), NO_THREADS_HINT)
     if len(tests) > 1:
         names = ", ".join(test.name for test in tests)
         hint = "keep one test in the file, or choose one of those that `memsat.load` returns"

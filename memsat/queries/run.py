@@ -12,7 +12,7 @@ from memsat.legality.features import refuse_undefined
 from memsat.legality.formula import Legality, Solving
 from memsat.legality.theory import Theory
 from memsat.program import Program, SourceError
-from memsat.program.guarded import Guarded
+from memsat.program.guarded import Guarded, StopKind
 from memsat.program.tearing import tear_longs
 from memsat.program.unroll import Unrolling, unroll
 from memsat.queries.loading import Test, TestLike, as_test
@@ -95,18 +95,26 @@ class Run:
         how = Unrolling(self.unroll, invariants, optional, self.options.limits)
         guarded = unroll(tear_longs(self.program) if model.tears_longs else self.program, how)
         refuse_undefined(guarded, model)
+        if refusals := [stop for stop in guarded.stops if stop.kind is StopKind.REFUSAL]:
+            legality = self._formula(guarded, self.theory.well_formed())
+            for stop in refusals:
+                if legality.satisfiable([legality.final.reaches(stop)]):
+                    raise SourceError(stop.detail, stop.span, stop.hint)
         return guarded
 
     def legality(
         self, theory: Theory | None = None, labelled: bool = False, narrow: bool = False
     ) -> Legality:
+        return self._formula(self.guarded, theory or self.theory, labelled, narrow)
+
+    def _formula(
+        self, guarded: Guarded, theory: Theory, labelled: bool = False, narrow: bool = False
+    ) -> Legality:
         options = self.options
         solving = Solving(
             options.solver, self.deadline, options.limits.clauses, options.speculations
         )
-        self._formulas.append(
-            Legality(self.guarded, theory or self.theory, solving, labelled, narrow)
-        )
+        self._formulas.append(Legality(guarded, theory, solving, labelled, narrow))
         return self._formulas[-1]
 
     def result(self, kind: type[R], verdict: Verdict, **fields: Any) -> R:

@@ -95,7 +95,6 @@ def _bounds(legality: Legality) -> Iterator[str]:
             else f"{text(lower)} ⊆ {name} ⊆ {text(upper)}"
         )
     for write in e.written:
-        if write.is_access:
-            low, high = shape.analysis.ranges[write.value]
-            value = f"V[a{write.index}]"
-            yield f"{value} = {low}" if low == high else f"{low} ≤ {value} ≤ {high}"
+        low, high = shape.analysis.ranges[write.value]
+        value = f"V[a{write.index}]"
+        yield f"{value} = {low}" if low == high else f"{low} ≤ {value} ≤ {high}"

@@ -1,0 +1,109 @@
+"""races, fix and refine, on programs whose answers are published."""
+
+import pytest
+
+import memsat
+from memsat.queries.edits import edited
+from tests.support.snippets import example, java
+
+
+def test_causality_test_13_is_correctly_synchronised():
+    result = memsat.races(example("Causality13"))
+    assert (result.verdict, result.bounded) == ("holds", False)
+
+
+def test_each_racing_pair_of_lines_is_listed_once():
+    test = java("static int x;", "x = 1; x = 2;", "int r = x + x;", "x = 3;")
+    races = memsat.races(test).races
+    assert [(r.first.place.line, r.second.place.line) for r in races] == [(4, 5), (4, 6), (5, 6)]
+
+
+def test_a_volatile_flag_prevents_a_race_only_for_a_reader_that_waits():
+    assert memsat.races(example("SpinOnVolatileFlag")).verdict == "holds"
+    assert [race.location for race in memsat.races(example("MessagePassingVolatile")).races] == [
+        "x"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "edits"),
+    [
+        ("StoreBuffering", "tso", 2),
+        ("MessagePassing", "pso", 1),
+        ("MessagePassing", "jmm", 1),
+        ("Peterson", "tso", 2),
+        ("Peterson", "pso", 6),
+        ("Peterson", "jmm", 3),
+        ("MessagePassing", "tso", 0),
+    ],
+)
+def test_the_least_fix(name, model, edits):
+    result = memsat.fix(example(name), model)
+    assert (result.verdict, len(result.edits)) == ("fixed", edits)
+    text = edited(example(name).read_text(), result.edits + result.imports)
+    assert memsat.check(memsat.parse(text), model, core=False).verdict == "forbidden"
+
+
+def test_no_edit_helps_when_an_interleaving_has_the_outcome():
+    result = memsat.fix(example("LostUpdateVolatile"), "jmm")
+    assert result.verdict == "violated"
+    assert result.witness.outcome == {"thread3.r1": 1}
+
+
+def test_an_array_element_cannot_be_made_volatile():
+    test = java(
+        "static final int[] a = new int[2];",
+        "a[0] = 1; int r = a[1]; assert r == 0;",
+        "a[1] = 1; int r = a[0]; assert r == 0;",
+    )
+    assert memsat.fix(test, "jmm").verdict == "violated"
+
+
+def test_volatile_stops_a_long_from_tearing():
+    test = java("static long v;", "v = -1L;", "long r = v; assert r == 0 || r == -1;")
+    (edit,) = memsat.fix(test, "jmm", verify=True).edits
+    assert edit.text == "make `v` volatile"
+
+
+def test_edits_keep_a_files_line_ends():
+    result = memsat.fix(example("StoreBuffering"), "tso")
+    original = example("StoreBuffering").read_text().replace("\n", "\r\n")
+    text = edited(original, result.edits + result.imports)
+    assert text.count("\n") == text.count("\r\n") == original.count("\n") + 3
+
+
+PAIRS = ["ExternalAction", "IrrelevantRead", "ReadAfterRead", "RoachMotel", "WriteAfterRead"]
+
+
+@pytest.mark.parametrize("name", PAIRS)
+def test_the_transformations_of_sevcik_and_aspinall(name):
+    before, after = example(f"{name}Before"), example(f"{name}After")
+    assert memsat.refine(before, after, "sc").verdict == "holds"
+    invalid = memsat.refine(before, after, "jmm-original")
+    assert (invalid.verdict, invalid.bounded) == ("violated", False)
+    assert invalid.core
+    assert invalid.new_outcomes[0].items() <= invalid.witness.outcome.items()
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "verdict"),
+    [
+        ('System.out.println("x=" + x);', 'System.out.println("x=0");', "holds"),
+        ('System.out.println("x=0");', 'System.out.println("x=" + x);', "violated"),
+        (
+            "System.out.print(1); System.out.print(2);",
+            "System.out.print(2); System.out.print(1);",
+            "violated",
+        ),
+        ("System.out.println(x);", "if (x == 0) System.out.println(0);", "violated"),
+        ("int r = x == 0 ? 0 : 1 / x;", "int r = 1 / x;", "violated"),
+    ],
+)
+def test_prints_and_exceptions_are_compared(before, after, verdict):
+    programs = (java("static int x;", body, "x = 1;") for body in (before, after))
+    assert memsat.refine(*programs, "sc").verdict == verdict
+
+
+def test_programs_with_nothing_in_common_are_refused():
+    with pytest.raises(memsat.SourceError, match="nothing to compare"):
+        memsat.refine(java("static int x;", "int a = x;"), java("static int x;", "int b = x;"))

@@ -1,0 +1,148 @@
+"""Loops, exceptions and limits: a bound that mattered is always reported."""
+
+import pytest
+
+import memsat
+from tests.support.snippets import example, java, states
+
+X = "static int x, y;"
+COUNTING = "int n = 0; while (x == 0) { n++; }"
+
+
+@pytest.mark.parametrize(
+    ("loop", "counts"),
+    [
+        ("while (x == 0) { n++; }", {0, 1, 2}),
+        ("do { n++; } while (x == 0);", {1, 2}),
+        ("while (true) { n++; if (x == 1) break; }", {1, 2}),
+        ("boolean done = false; while (!done) { n++; done = x == 1; }", {1, 2}),
+        ("for (int i = 0; i < 5; i++) { if (x == 1) break; n++; }", {0, 1, 2, 3, 4, 5}),
+        ("for (int i = 0; i < 3; i++) for (int j = 0; j < 4; j++) n++;", {12}),
+        ("int i = 0; do { n += 2; } while (++i < 7);", {14}),
+    ],
+)
+def test_a_body_runs_twice_unless_its_trip_count_is_constant(loop, counts):
+    result = memsat.outcomes(java(X, f"int n = 0; {loop}", "x = 1;"), "sc")
+    assert {outcome["t1.n"] for outcome in result.outcomes} == counts
+    assert result.bounded == (max(counts) == 2)
+
+
+def test_a_cut_loop_is_named_and_a_larger_bound_changes_the_answer():
+    test = java(X, f"{COUNTING} assert n == 3;", "x = 1;")
+    short = memsat.check(test, "sc")
+    assert short.verdict == "forbidden"
+    assert short.bounds[0].startswith("Test.java:4:")
+    assert "while (x == 0)" in short.bounds[0]
+    for unroll in (3, "auto"):
+        deep = memsat.check(test, "sc", unroll=unroll)
+        assert (deep.verdict, deep.bounded) == ("allowed", False)
+
+
+@pytest.mark.parametrize("query", [memsat.check, memsat.outcomes, memsat.count])
+@pytest.mark.parametrize("model", ["sc", "jmm"])
+def test_nothing_finishing_is_unknown(query, model):
+    result = query(java(X, "while (x == 0) { } assert y == 0;"), model)
+    assert (result.verdict, result.bounded) == ("unknown", True)
+
+
+def test_a_cut_that_no_execution_reaches_does_not_matter():
+    test = java(X, "int n = 0; while (x < 2) { x = x + 1; n++; } assert n == 3;")
+    assert memsat.check(test, "sc").bounded is False
+
+
+@pytest.mark.parametrize("model", ["sc", "tso", "pso", "hb", "jmm"])
+def test_an_idle_spin_loop_is_proved(model):
+    test = java(
+        "static int x; static volatile int y;", "x = 1; y = 1;", "while (y == 0) { } assert x == 1;"
+    )
+    result = memsat.verify(test, model)
+    assert (result.verdict, result.bounded) == ("holds", False)
+
+
+@pytest.mark.parametrize("body", ["n++;", "x = n;", "System.out.println(1);"])
+def test_a_loop_with_an_effect_is_not_idle(body):
+    test = java(X, "y = 1;", f"int n = 0; while (y == 0) {{ {body} }} assert n >= 0;")
+    assert memsat.verify(test, "sc").bounded
+
+
+def test_spinning_makes_a_count_bounded():
+    assert memsat.count(example("SpinOnVolatileFlag"), "sc").bounded
+
+
+def test_a_failure_counts_while_another_thread_spins_in_a_monitor():
+    test = java(
+        "static int x; static final Object m = new Object();",
+        "synchronized (m) { x = 1; while (true) { } }",
+        "synchronized (m) { x = 2; }",
+        "assert x != 1;",
+        "synchronized (m) { while (true) { } }",
+    )
+    for model in ("sc", "tso", "jmm"):
+        endings = memsat.verify(test, model).witness.endings
+        assert ("t3", "assertion") in {(ending.thread, ending.kind) for ending in endings}
+
+
+def test_a_failed_assert_cannot_justify_itself():
+    test = java(X, "int r = x; assert r == 0; y = 1;", "x = y;")
+    assert memsat.verify(test, "jmm").verdict == "holds"
+
+
+def test_an_exception_ends_its_thread():
+    test = java(X, "int r = 10 / x; y = 1;", "x = 5;")
+    result = memsat.outcomes(test, "sc")
+    assert states(result) == {(2,)}
+    assert [(e.thread, e.detail) for e in result.exceptions] == [("t1", "ArithmeticException")]
+    assert memsat.verify(test, "sc").verdict == "violated"
+
+
+def test_an_assert_that_is_not_reached_does_not_hold():
+    test = java(X, "if (x == 1) { assert true; }")
+    assert memsat.check(test, "sc").verdict == "forbidden"
+
+
+def test_endless_outcomes_stop_at_the_limit():
+    result = memsat.outcomes(example("Causality04"), "hb", limit=50)
+    assert (len(result.outcomes), result.truncated, result.bounded) == (50, True, True)
+
+
+def test_a_limit_that_is_met_exactly_cuts_nothing():
+    assert not memsat.outcomes(example("StoreBuffering"), "tso", limit=4).truncated
+
+
+def test_thin_air_values_have_all_their_bits():
+    test = java(X, "int r = x; y = r; assert r * 3 == -2000000001;", "x = y;")
+    assert memsat.check(test, "hb").witness.outcome == {"t1.r": -666666667}
+
+
+def test_a_plain_long_tears_under_the_java_models_alone():
+    test = java("static long v;", "v = -1L;", "long r = v;")
+    assert states(memsat.outcomes(test, "sc")) == {(0,), (-1,)}
+    assert states(memsat.outcomes(test, "jmm")) == {(0,), (-1,), (-(2**32),), (2**32 - 1,)}
+
+
+def test_a_time_limit_gives_unknown():
+    assert memsat.check(example("Passing4"), "jmm", timeout=1e-9).verdict == "unknown"
+
+
+@pytest.mark.parametrize(
+    ("body", "limits", "option"),
+    [
+        ("for (int i = 0; i < 1000000000; i++) x = i;", {}, "--max-actions"),
+        (
+            "int n = 0; for (int i = 0; i < 1000000000; i++) n += i;",
+            {"actions": 99},
+            "--max-actions",
+        ),
+        ("x = x * y + 1; y = x * y;", {"clauses": 100}, "--max-clauses"),
+    ],
+)
+def test_a_limit_is_named(body, limits, option):
+    with pytest.raises(memsat.SourceError, match=option):
+        memsat.check(java(X, body, "x = y; y = x;"), "hb", limits=memsat.Limits(**limits))
+
+
+def test_a_construct_is_refused_only_when_a_thread_can_reach_it():
+    body = "if (x == 2) { Math.random(); }"
+    assert memsat.check(java(X, body, "x = 1; x = 3;"), "jmm").verdict == "allowed"
+    with pytest.raises(memsat.SourceError, match="random"):
+        memsat.check(java(X, body, "x = 2;"), "jmm")
