@@ -8,7 +8,7 @@ import click
 
 from memsat import Options, Verdict
 from memsat.cli.jobs import Job
-from memsat.cli.options import POSITIVE, format_option, query_options
+from memsat.cli.options import format_option, positive_option, query_options
 from memsat.cli.pictures import Picture, graph_option
 from memsat.cli.screen import Screen, Stream
 from memsat.cli.single import FILE, models_for, one_test
@@ -24,10 +24,8 @@ from memsat.queries.expectations import GivenModel
 @click.argument("file", type=FILE)
 @click.option("--drop", metavar="ID", multiple=True, help="Leave this member out. Repeatable.")
 @click.option("--all", "every", is_flag=True, help="List distinct minimal cores.")
-@click.option(
+@positive_option(
     "--limit",
-    metavar="N",
-    type=POSITIVE,
     help=f"List at most N cores; this implies --all.  [default: {DEFAULT_LIMIT}]",
 )
 @click.option(
@@ -100,7 +98,7 @@ def _report(result: CoreResult, form: str, output: Stream) -> None:
 
 
 def _inspect(first: CoreResult, ask: Callable[..., CoreResult], output: Stream) -> None:
-    """Run the inspector. What it leaves on the screen is the verdict that it began with."""
+    """Run the inspector, and leave on the screen the verdict that it began with."""
     from memsat.report.cores import render_verdict
     from memsat.report.inspector import Inspector
 

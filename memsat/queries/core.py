@@ -13,13 +13,13 @@ from memsat.models.sc import SC
 from memsat.program import Grading, SourceError
 from memsat.program.guarded import StopKind
 from memsat.queries.check import check_run
-from memsat.queries.cycles import Cycle, cycle_against
+from memsat.queries.cycles import Cycle, cycle_against, cycle_tests
 from memsat.queries.explanation import Explanation
 from memsat.queries.loading import TestLike
 from memsat.queries.model_files import ModelLike
 from memsat.queries.options import Options
 from memsat.queries.question import EndlessResults, question_of
-from memsat.queries.reordering import Schedule, interleaving, needed_cycle, reordering
+from memsat.queries.reordering import Schedule, find_mildest, interleaving, needed_cycle, reordering
 from memsat.queries.results import CheckResult, Member, Verdict, Witness
 from memsat.queries.run import Run, answer, settle
 from memsat.relational import TimeLimit, minimal_cores
@@ -91,8 +91,14 @@ def _explain(
     run: Run, drop: Collection[str], limit: int | None, known: Collection[Core]
 ) -> CoreResult:
     checked = check_run(run)
-    shared = {"bounds": checked.bounds, "message": checked.message, "expected": checked.expected}
-    result = partial(run.result, CoreResult, sources=dict(run.program.sources), **shared)
+    result = partial(
+        run.result,
+        CoreResult,
+        bounds=checked.bounds,
+        message=checked.message,
+        expected=checked.expected,
+        sources=dict(run.program.sources),
+    )
     if checked.verdict is Verdict.UNKNOWN or (checked.core == () and not drop):
         return result(checked.verdict, core=checked.core)
     if checked.witness and not drop:
@@ -100,9 +106,8 @@ def _explain(
         return result(Verdict.ALLOWED, witness=witness, schedule=schedule)
     inspection = _Inspection(run, drop)
     result = partial(result, dropped=inspection.members(inspection.dropped))
-    if drop and inspection.explanation.question.find(inspection.kept):
-        witness = read_witness(inspection.legality)
-        cycles = inspection.cycles(inspection.dropped, witness)
+    if drop and (found := inspection.execution(inspection.kept, inspection.dropped)):
+        witness, cycles = found
         return result(Verdict.ALLOWED, witness=witness, cycles=cycles, bounds=())
     bounds = checked.bounds or inspection.bounds()
     cores, cut = _collect(run, inspection, limit, known)
@@ -193,16 +198,20 @@ class _Inspection:
                 cycle = needed_cycle(self.explanation.question, program)
         return Core(members=self.members(parts), openings=openings, cycle=cycle)
 
-    def cycles(self, parts: Sequence[Part], witness: Witness) -> tuple[Cycle, ...]:
-        """Those that the axioms among `parts` forbid in the execution last found."""
-        legality = self.legality
-        names = {part.id for part in parts if part.kind == "axiom"}
-        found = (
-            cycle_against(formula_of(a, legality.final), a.name, legality.problem.value, witness)
-            for a in legality.theory.axioms
-            if a.name in names
-        )
-        return tuple(filter(None, found))
+    def execution(
+        self, labels: Sequence[Part], missing: Collection[Part]
+    ) -> tuple[Witness, tuple[Cycle, ...]] | None:
+        """One that `labels` allow, with the cycles in it that the `missing` axioms forbid."""
+        legality, question = self.legality, self.explanation.question
+        names = {part.id for part in missing if part.kind == "axiom"}
+        axioms = (axiom for axiom in legality.theory.axioms if axiom.name in names)
+        formulas = {axiom.name: formula_of(axiom, legality.final) for axiom in axioms}
+        about_cycles = any(list(cycle_tests(formula)) for formula in formulas.values())
+        if not (find_mildest(question, labels) if about_cycles else question.find(labels)):
+            return None
+        witness, value = read_witness(legality), legality.problem.value
+        cycles = (cycle_against(f, name, value, witness) for name, f in formulas.items())
+        return witness, tuple(filter(None, cycles))
 
     def _opening(self, part: Part, core: Sequence[Part]) -> Opening | None:
         """It keeps as much of the rest as it can, so that the execution is a natural one."""
@@ -213,19 +222,16 @@ class _Inspection:
             if not others:  # the results of a jcstress test are ruled out only up to a limit
                 return None
             gone.append(min(others, key=lambda other: other.kind != part.kind))
-        if len(gone) > 2:
-            for other in gone[1:]:
-                fewer = [each for each in gone if each != other]
-                gone = fewer if conflict(self._without(fewer)) is None else gone
-            if conflict(self._without(gone)) is not None:
-                return None
-        witness = read_witness(self.legality)
-        return Opening(
-            member=self.explanation.member(part),
-            witness=witness,
-            also=self.members(gone[1:]),
-            cycle=next(iter(self.cycles([part], witness)), None),
-        )
+        for other in gone[1:-1]:
+            fewer = [each for each in gone if each != other]
+            gone = fewer if conflict(self._without(fewer)) is None else gone
+        found = self.execution(self._without(gone), [part])
+        if found is None:
+            return None
+        witness, cycles = found
+        member, *also = self.members(gone)
+        cycle = cycles[0] if cycles else None
+        return Opening(member=member, witness=witness, also=tuple(also), cycle=cycle)
 
     def _without(self, gone: Collection[Part]) -> list[Part]:
         return [part for part in self.kept if part not in gone]

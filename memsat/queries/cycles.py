@@ -53,14 +53,23 @@ def cycle_against(
         if test.op == "irreflexive":
             pairs = [(first, second) for first, second in pairs if first == second]
         if ring := _shortest_cycle(pairs):
-            namer = _Namer(value)
-            steps = [step for pair in pairwise(ring) for step in namer.route(relation, pair).steps]
+            steps = _spelt_out(relation, ring, value)
             if steps and all(source in events for source, _ in steps):
                 links = [Link(events[source], name) for source, name in steps]
                 first = min(links, key=lambda link: (link.event.thread is None, link.event.id))
                 start = links.index(first)
                 return Cycle(axiom, (*links[start:], *links[:start]))
     return None
+
+
+def _spelt_out(relation: Node, ring: list[int], value: Reader) -> list[tuple[int, str]]:
+    """A single step from an action to itself would say nothing, so its name is opened up."""
+    namer = _Namer(value)
+    while True:
+        steps = [step for pair in pairwise(ring) for step in namer.route(relation, pair).steps]
+        if len(steps) != 1 or steps[0][1] in namer.opened:
+            return steps
+        namer = _Namer(value, namer.opened | {steps[0][1]})
 
 
 def _successors(pairs: Iterable[Pair]) -> dict[int, set[int]]:
@@ -99,10 +108,11 @@ class _Namer:
     """Spells a pair of a relation out as steps through the named relations that it is made of.
 
     A name gives way to its definition only when that says no less: `com` becomes `rf`, while
-    `ppo`, a part of `po`, stays.
+    `ppo`, a part of `po`, stays. The `opened` names give way in any case.
     """
 
-    def __init__(self, value: Reader) -> None:
+    def __init__(self, value: Reader, opened: frozenset[str] = frozenset()) -> None:
+        self.opened = opened
         self._value = value
         self._routes: dict[tuple[Node, Pair], _Route] = {}
 
@@ -118,7 +128,7 @@ class _Namer:
             case "named":
                 name = relation.data.partition("#")[0]  # a .cat model numbers a name that it reuses
                 inner = None if name in _VOCABULARY else self.route(args[0], pair)
-                if inner and (inner.whole or not inner.steps):
+                if inner and (inner.whole or not inner.steps or name in self.opened):
                     return inner
                 return _Route(((source, name),))
             case "union":

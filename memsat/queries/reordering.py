@@ -12,7 +12,7 @@ from memsat.models.coherence import Coherence
 from memsat.models.locking import lock_order, locks_properly
 from memsat.models.sc import SC
 from memsat.models.tso import globally_ordered, ppo
-from memsat.queries.cycles import Cycle, Pair, cycle_against, ordered_by
+from memsat.queries.cycles import Cycle, cycle_against, ordered_by
 from memsat.queries.question import Question
 from memsat.queries.results import Event, Witness
 from memsat.relational import Expr, Formula, acyclic, all_of, no, product, union
@@ -61,7 +61,7 @@ def interleaving(question: Question) -> tuple[Witness, Schedule] | None:
 def needed_cycle(question: Question, labels: Sequence[Part]) -> Cycle | None:
     """A cycle that rules out, under `sc`, an execution that only `labels` constrain."""
     legality = question.legality
-    if not _find_mildest(question, labels):
+    if not find_mildest(question, labels):
         return None
     formula = SC().shortcut(legality.final)
     return cycle_against(formula, None, legality.problem.value, read_execution(legality))
@@ -69,14 +69,14 @@ def needed_cycle(question: Question, labels: Sequence[Part]) -> Cycle | None:
 
 def reordering(question: Question) -> tuple[Witness, Schedule] | None:
     """An execution that answers a question that no interleaving answers, and what it reorders."""
-    if not _find_mildest(question, ()):
+    if not find_mildest(question, ()):
         return None
     legality = question.legality
     e, value = legality.final, legality.problem.value
     witness = read_witness(legality)
     cycle = cycle_against(SC().shortcut(e), None, value, witness)
     events = {event.id: event for event in witness.events if event.kind in _MOVABLE}
-    order = _Order(value(union(e.to, e.rfe, e.co, e.fr, lock_order(e))))
+    order = _Order(value(union(e.to, e.rfe, e.co, e.fr, lock_order(e) - e.same_thread)))
     if order.is_cyclic or not all(map(order.add, _kept_in_order(legality))):
         return witness, Schedule(sequentially_consistent=False, cycle=cycle)
     pairs = [
@@ -101,7 +101,7 @@ def _readiness(pair: Overtaking) -> tuple[bool, int]:
     return pair.earlier.location != pair.later.location, rank
 
 
-def _find_mildest(question: Question, labels: Sequence[Part]) -> bool:
+def find_mildest(question: Question, labels: Sequence[Part]) -> bool:
     """Find an execution as near to SC as the question lets it be, so that its cycle is telling.
 
     It gets a coherence order and an order of locks, even if its model has none.
@@ -134,7 +134,7 @@ def _wishes(e: Candidate) -> list[Formula]:
     ]
 
 
-def _kept_in_order(legality: Legality) -> list[Pair]:
+def _kept_in_order(legality: Legality) -> list[tuple[int, ...]]:
     """The pairs of program order that the model does not let a thread swap.
 
     An axiom shows them when its acyclic relation holds all communication between threads.

@@ -68,8 +68,8 @@ def core_overview(core: Core, sources: Mapping[str, str]) -> Iterator[Block]:
     for file in dict.fromkeys(member.file for member in written):
         here = [member for member in written if member.file == file]
         yield BLANK
-        if file in sources:
-            yield from (line((str(file), "dim")), marked_source(sources[file], here))
+        if file and file in sources:
+            yield from (line((file, "dim")), marked_source(sources[file], here))
         else:
             yield labelled(((member.id, ID_STYLE), prose(member.text)) for member in here)
     if axioms := [member for member in core.members if member.kind == "axiom"]:
@@ -204,7 +204,7 @@ def allowed_blocks(result: CoreResult) -> Iterator[Block]:
     if result.witness is None:
         return
     if not result.dropped:
-        yield from (prose("There is no core, since this execution is legal:"), BLANK)
+        yield from (prose("The outcome is allowed, so there is no core."), BLANK)
     yield from witness_blocks(result.witness, _freed(result.witness, result.dropped))
     for cycle in result.cycles:
         yield from (BLANK, *_forbidden_by(cycle))
@@ -230,9 +230,9 @@ def _schedule(schedule: Schedule) -> Iterator[Block]:
     yield from (indented(*cycle_blocks(schedule.cycle)), BLANK)
     if not schedule.order:
         yield prose(
-            ("No reordering within a thread explains it.", "bold"),
-            " Fences, dependencies or access modes keep those pairs in order, but the model lets "
-            "a write reach different threads at different times.",
+            ("No plain reordering explains it.", "bold"),
+            " Fences, dependencies or access modes order those pairs within their threads, but "
+            "the model lets writes reach different threads at different times.",
         )
         return
     yield line(("The reordering", "bold"))

@@ -40,6 +40,7 @@ _MARGIN = 22
 _BETWEEN_PANELS = 14
 _WIDEST_ROW = 900  # further executions go below
 
+_BARE = 'shape=plain, style=""'
 _PREAMBLE = (
     'graph [layout=neato, inputscale=72, splines=true, esep="+6", sep="+8", pad=0.15]',
     "graph [fontname=Helvetica, fontsize=13, labelloc=t]",
@@ -165,15 +166,15 @@ class _Panel:
                 yield f"  {name}_{corner} [shape=point, width=0, height=0, style=invis, {at(x, y)}]"
             yield "}"
             heading = f'label="{self._heading}", fontcolor="{_GREY}"'
-            yield f'{name} [{heading}, shape=plain, style="", {at(self.width / 2, 16)}]'
+            yield f"{name} [{heading}, {_BARE}, {at(self.width / 2, 16)}]"
         edges = accumulate((width + _GUTTER for width in self._widths), initial=_MARGIN)
         columns = zip(self._columns.items(), edges, self._widths, strict=False)
         for number, ((thread, boxes), edge, width) in enumerate(columns):
-            x, label = edge + width / 2, f"<b>{_markup(_clipped(thread))}</b>"
-            yield f'{name}_t{number} [label=<{label}>, shape=plain, style="", {at(x, self._header)}]'
+            x, label = edge + width // 2, f"label=<<b>{_markup(_clipped(thread))}</b>>"
+            yield f"{name}_t{number} [{label}, {_BARE}, {at(x, self._header)}]"
             for row, box in enumerate(boxes):
-                where = at(x, self._header + 38 + row * _ROW)
-                yield f"{box.name} [label=<{box.label}>, width={width / 72:.2f}, {where}{box.attributes}]"
+                where = f"width={width / 72:.2f}, {at(x, self._header + 38 + row * _ROW)}"
+                yield f"{box.name} [label=<{box.label}>, {where}{box.attributes}]"
         yield from self._edges()
 
     def _node(self, event: int) -> str:
@@ -219,7 +220,7 @@ class _Panel:
 
 
 def _route(tail: tuple[int, int], head: tuple[int, int]) -> str:
-    """The sides that an edge between two cells joins, and then the name of its label's attribute."""
+    """The sides that an edge between two cells joins, and then the attribute for its label."""
     across, down = head[0] - tail[0], head[1] - tail[1]
     if across:
         out, into = "ew" if across > 0 else "we"

@@ -83,7 +83,7 @@ class Inspector:
         room = Room(console, width)
         rule = Text("─" * width, "dim")
         keys = flow(line((key, "bold"), (f" {meaning}", "dim")) for key, meaning in _KEYS.items())
-        foot = list(lines([line((self.notice, "bold yellow")) if self.notice else keys], room))
+        foot = list(lines([keys], room))
         head = [headline(self.result, with_file=False), *self._list(max(3, height // 3)), rule]
         space = max(1, height - len(head) - len(foot) - 1)
         detail = list(lines(self._detail(), room))
@@ -93,6 +93,8 @@ class Inspector:
         below = len(detail) - self._scroll - len(body)
         more = f"── {counted(below, 'more line')} " if below else ""
         closing = Text(more.ljust(width, "─"), "dim")
+        if self.notice:
+            closing = line((self.notice, "bold yellow"))
         rows = [*head, *body, *[BLANK] * (space - len(body)), closing, *foot][:height]
         rows = [line(row) for row in rows]
         for row in rows:
@@ -160,7 +162,7 @@ class Inspector:
         elif index < 0:
             self.notice = "This is the first core."
         elif index == len(cores):
-            self.notice = f"There is no other core: {counted(len(cores), 'core')} in all."
+            self.notice = "There is no further core."
         else:
             self._stage.shown = index
             self._choose(0)
