@@ -128,7 +128,8 @@ class UpdateSet(Buffers):
 class Summary(Buffers):
     """An exact queue, then a set for the writes that do not fit in it.
 
-    The set knows each location's newest write, which is read and which reaches memory last.
+    Behind the set stands each location's newest write, in program order. It is the one that is
+    read, and the last to reach its location.
     """
 
     queue: Queue
@@ -138,21 +139,24 @@ class Summary(Buffers):
         unconditional = entry._replace(marks=entry.marks & ~CONDITIONAL)
         if not rest and (longer := self.queue.push(exact, unconditional)):
             return longer
-        older = {e._replace(marks=REPEATED) if e.location == entry.location else e for e in rest}
-        return (*exact, *sorted({*older, entry._replace(marks=NEWEST)}))
+        newest = [e for e in rest if e.marks == NEWEST and e.location != entry.location]
+        repeated = {e._replace(marks=REPEATED) for e in rest if e not in newest}
+        return (*exact, *sorted(repeated), *newest, entry._replace(marks=NEWEST))
 
     def commits(self, buffer: Buffer) -> Iterator[tuple[Entry, Buffer]]:
         exact, rest = _split(buffer)
         for entry, shorter in self.queue.commits(exact):
             yield entry, shorter + rest
         repeated = {entry.location for entry in rest if entry.marks == REPEATED}
+        ahead = exact
         for entry in rest:
-            if self.queue.holds_back(exact, entry.location):
-                continue
-            if entry.marks == REPEATED:
-                yield entry, buffer
-            if entry.marks == REPEATED or entry.location not in repeated:
-                yield entry, exact + _without(rest, entry)
+            if not self.queue.holds_back(ahead, entry.location):
+                if entry.marks == REPEATED:
+                    yield entry, buffer
+                if entry.marks == REPEATED or entry.location not in repeated:
+                    yield entry, exact + _without(rest, entry)
+            if entry.marks == NEWEST:
+                ahead += (entry,)
 
     def forwarded(self, buffer: Buffer, location: int) -> list[int]:
         return super().forwarded(tuple(e for e in buffer if e.marks != REPEATED), location)

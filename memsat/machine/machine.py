@@ -1,9 +1,9 @@
 """The whole machine: its states, and the moves between them."""
 
-from collections.abc import Hashable, Iterator
-from dataclasses import replace
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar
 
 from memsat.machine.buffers import Buffers
 from memsat.machine.control import NOT_STARTED, Control
@@ -32,6 +32,9 @@ from memsat.program import (
 )
 
 State = tuple[int, ...]  # the number of each thread's core, then that of the memory
+Results = tuple[
+    tuple[int, int], ...
+]  # the numbers of the cores that an action gives, with the cell
 Stop = Assert | Throw | Cutoff | Refuse
 Item = TypeVar("Item", bound=Hashable)
 
@@ -52,20 +55,14 @@ class Numbering(Generic[Item]):
         return number
 
 
-class Action(NamedTuple):
-    """The next instruction of a core, or the commit of a pending write to `location`.
-
-    It depends on the cell numbered `cell`. `contended` has the bit of the location when another
-    thread's access can change the result.
-    """
-
-    commits: bool
-    location: int
-    cell: int
-    contended: int
+# A core's next instruction, or the commit of a pending write: whether it is a commit, its location,
+# the cell that it depends on, and the location's bit if other threads' accesses can interfere.
+# A plain tuple unpacks much faster than a named one.
+Action = tuple[bool, int, int, int]
 
 
-class Plan(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class Plan:
     """What a core can do now, and the locations that it may ever read and write."""
 
     actions: tuple[Action, ...]
@@ -78,13 +75,17 @@ class Plan(NamedTuple):
 class Machine:
     """With `asserts`, asserts and exceptions are failures. Without, final states are observed.
 
+    On an `eager` machine, a move takes along the private steps that follow it.
     A core is numbered only once it has been reached, so `stops` holds reachable ones alone.
     """
 
-    def __init__(self, program: Program, model: Model, buffers: Buffers, asserts: bool) -> None:
+    def __init__(
+        self, program: Program, model: Model, buffers: Buffers, asserts: bool, eager: bool
+    ) -> None:
         model.refuse_undefined(program)
         self.program = program if asserts else _without_asserts(program)
         self.asserts = asserts
+        self.eager = eager
         code = [instruction for thread in program.threads for instruction in thread.code]
         count = len(program.threads)
         exclusives = any(isinstance(i, Read) and i.reserves for i in code)
@@ -98,48 +99,73 @@ class Machine:
         ]
         self.cores = Numbering[Core]()
         self.memories = Numbering[tuple[int, ...]]()
-        self.stops: dict[tuple[int, Stop], None] = {}
+        self.stops: set[tuple[int, Stop]] = set()
         self.failing: set[int] = set()  # the cores that end a search
         self.plan = lru_cache(CACHED)(self._plan)
         self.results = lru_cache(CACHED)(self._results)
         self.stored = lru_cache(CACHED)(self._stored)
 
+    def first_core(self, thread: int) -> Core:
+        if self.program.threads[thread].after:
+            return Core(thread, NOT_STARTED, (), ())
+        return self.processors[thread].resume(0, {}, ())
+
     def initial(self) -> State:
-        cores = [
-            Core(p.thread, NOT_STARTED, (), ()) if thread.after else p.resume(0, {}, ())
-            for p, thread in zip(self.processors, self.program.threads, strict=True)
-        ]
+        cores = (self.settle(self.first_core(thread)) for thread in self.threads.values())
         memory = [location.initial << self.cells.reservers for location in self.program.locations]
-        return (*map(self._number, cores), self.memories.number((*memory, 0)))
+        return (*cores, self.memories.number((*memory, 0)))
 
     def successors(self, state: State) -> list[State]:
         found = []
-        memory = state[-1]
-        cells = self.memories.items[memory]
+        changed, memory = list(state), state[-1]
+        cells, plans, results, stored = (
+            self.memories.items[memory],
+            self.plan,
+            self.results,
+            self.stored,
+        )
         for thread, core in enumerate(state[:-1]):
-            plan = self.plan(core)
+            plan = plans(core)
             if plan.starts:
                 found += self.started(state, thread)
             for commits, location, cell, _ in plan.actions:
                 old = cells[cell]
-                for after, new in self.results(core, commits, location, old):
-                    successor = list(state)
-                    successor[thread] = after
-                    if new != old:
-                        successor[-1] = self.stored(memory, cell, new)
-                    found.append(tuple(successor))
+                for after, new in results(core, commits, location, old):
+                    changed[thread] = after
+                    changed[-1] = memory if new == old else stored(memory, cell, new)
+                    found.append(tuple(changed))
+            changed[thread] = core
         return found
 
     def started(self, state: State, thread: int) -> list[State]:
-        """The state after the thread starts, once those that it joins have ended and drained."""
+        core = self.started_core(state, thread)
+        return [(*state[:thread], self.settle(core), *state[thread + 1 :])] if core else []
+
+    def started_core(self, state: State, thread: int) -> Core | None:
+        """None until the threads that it joins have ended and drained."""
         joined = (self.threads[name] for name in self.program.threads[thread].after)
         if not all(self._ended(self.core(state, other)) for other in joined):
-            return []
+            return None
         processor = self.processors[thread]
         needs = processor.control.futures[0].needs
         registers = {name: self._final_register(state, name) for name in needs if name[0]}
-        core = self._number(processor.resume(0, registers, ()))
-        return [(*state[:thread], core, *state[thread + 1 :])]
+        return processor.resume(0, registers, ())
+
+    def eager_steps(self, core: Core) -> Iterable[tuple[int, Effect]]:
+        return self.processors[core.thread].private_steps(core) if self.eager else ()
+
+    def settle(self, core: Core) -> int:
+        """The number of the core in which a move that leads to `core` ends."""
+        for _, effect in self.eager_steps(core):
+            core = effect.core
+        number = self.cores.number(core)
+        instruction = self.instruction(core)
+        if isinstance(instruction, Stop):
+            self.stops.add((core.thread, instruction))
+            fails = self.asserts and isinstance(instruction, Assert | Throw)
+            if fails or isinstance(instruction, Refuse):
+                self.failing.add(number)
+        return number
 
     def effects(self, core: Core, commits: bool, location: int, cell: int) -> Iterator[Effect]:
         processor = self.processors[core.thread]
@@ -195,23 +221,12 @@ class Machine:
                 return controls
             wanted |= joined
 
-    def _number(self, core: Core) -> int:
-        number = self.cores.number(core)
-        instruction = self.instruction(core)
-        if isinstance(instruction, Stop):
-            self.stops[core.thread, instruction] = None
-            if isinstance(instruction, Refuse) or (
-                self.asserts and not isinstance(instruction, Cutoff)
-            ):
-                self.failing.add(number)
-        return number
-
     def _plan(self, number: int) -> Plan:
         core = self.cores.items[number]
         processor = self.processors[core.thread]
         instruction = self.instruction(core)
         ready = dict.fromkeys(entry.location for entry, _ in processor.buffers.commits(core.buffer))
-        actions = [Action(True, location, location, 1 << location) for location in ready]
+        actions = [(True, location, location, 1 << location) for location in ready]
         location = processor.location(core)
         if instruction and location is not None:
             actions.insert(0, _action(instruction, location, processor.control.model))
@@ -221,11 +236,9 @@ class Machine:
         awaits = location if isinstance(instruction, Lock) and location is not None else NOWHERE
         return Plan(tuple(actions), reads, writes, awaits, core.pc == NOT_STARTED)
 
-    def _results(
-        self, core: int, commits: bool, location: int, cell: int
-    ) -> tuple[tuple[int, int], ...]:
+    def _results(self, core: int, commits: bool, location: int, cell: int) -> Results:
         effects = self.effects(self.cores.items[core], commits, location, cell)
-        return tuple([(self._number(effect.core), effect.cell) for effect in effects])
+        return tuple([(self.settle(effect.core), effect.cell) for effect in effects])
 
     def _stored(self, memory: int, location: int, cell: int) -> int:
         cells = list(self.memories.items[memory])
@@ -244,11 +257,9 @@ class Machine:
 def _action(instruction: Instruction, location: int, model: Model) -> Action:
     buffered = isinstance(instruction, Write | WriteConditional) and model.buffers(instruction)
     if buffered or location == NOWHERE:
-        return Action(False, location, NOWHERE, 0)
+        return False, location, NOWHERE, 0
     # Nobody else can touch a monitor that is held.
-    return Action(
-        False, location, location, 0 if isinstance(instruction, Unlock) else 1 << location
-    )
+    return False, location, location, 0 if isinstance(instruction, Unlock) else 1 << location
 
 
 def _final_expressions(program: Program) -> Iterator[Expression]:

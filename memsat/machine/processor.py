@@ -119,6 +119,20 @@ class Processor:
             case External() | Iterate():
                 yield Effect(self.resume(following, registers, buffer), cell)
 
+    def private_steps(self, core: Core) -> Iterator[tuple[int, Effect]]:
+        """The next steps, with their locations, while they go forward and need no memory."""
+        while True:
+            instruction = self.control.instruction(core.pc)
+            buffered = isinstance(instruction, Write) and self.control.model.buffers(instruction)
+            if not (buffered or isinstance(instruction, Fence | Freeze | External)):
+                return
+            location = self.location(core)
+            effect = None if location is None else next(self.execute(core, location, 0), None)
+            if location is None or effect is None or effect.core.pc <= core.pc:
+                return
+            yield location, effect
+            core = effect.core
+
     def _read(
         self, read: Read, core: Core, registers: Registers, location: int, cell: int
     ) -> Iterator[Effect]:

@@ -4,9 +4,13 @@ Failures, deadlocks and final states last once they are reached, so they survive
 commutes with all that the other threads may ever do is taken first, and alone. No move is put off
 for ever: an ample move shortens a buffer or takes its thread forward in its code, so every cycle
 has a state with all its moves. That holds whatever the order of the search.
+
+The commonest ample moves, those that need no memory, an eager machine makes without a state.
 """
 
-from memsat.machine.machine import Machine, State
+from functools import lru_cache
+
+from memsat.machine.machine import CACHED, Machine, Results, State
 from memsat.program import Program
 
 
@@ -17,11 +21,11 @@ class Reduction:
         self.machine = machine
         self.commits = commits
         self.rivals = _rivals(machine.program)
+        self._forward = lru_cache(CACHED)(self._find_forward)
 
     def successors(self, state: State) -> list[State]:
         machine = self.machine
         plans = list(map(machine.plan, state[:-1]))
-        cells = machine.memories.items[state[-1]]
         for thread, plan in enumerate(plans):
             if plan.starts and (started := machine.started(state, thread)):
                 return started
@@ -30,13 +34,11 @@ class Reduction:
                 reads |= plans[rival].reads
                 writes |= plans[rival].writes
             for commits, location, cell, contended in plan.actions:
-                if contended & writes or (commits and not self.commits):
+                if contended & writes:
                     continue
-                old = cells[cell]
-                results = machine.results(state[thread], commits, location, old)
-                if contended & reads and any(new != old for _, new in results):
-                    continue
-                if results and (commits or self._advances(state[thread], results)):
+                old = machine.memories.items[state[-1]][cell]
+                results, stores = self._forward(state[thread], commits, location, old)
+                if results and not (stores and contended & reads):
                     before, behind = state[:thread], state[thread + 1 : -1]
                     return [
                         (*before, core, *behind, machine.stored(state[-1], cell, new))
@@ -44,9 +46,17 @@ class Reduction:
                     ]
         return machine.successors(state)
 
-    def _advances(self, core: int, results: tuple[tuple[int, int], ...]) -> bool:
-        cores = self.machine.cores.items
-        return all(cores[after].pc > cores[core].pc for after, _ in results)
+    def _find_forward(
+        self, core: int, commits: bool, location: int, cell: int
+    ) -> tuple[Results, bool]:
+        """The action's results if it cannot close a cycle, and whether one changes the cell."""
+        cores, results = (
+            self.machine.cores.items,
+            self.machine.results(core, commits, location, cell),
+        )
+        advances = all(cores[after].pc > cores[core].pc for after, _ in results)
+        forward = self.commits if commits else advances
+        return results if forward else (), any(new != cell for _, new in results)
 
 
 def _rivals(program: Program) -> list[list[int]]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from memsat.machine.machine import Machine, State
-from memsat.machine.processor import NOWHERE, Effect
+from memsat.machine.processor import NOWHERE, Core, Effect
 from memsat.program import (
     External,
     Instruction,
@@ -34,35 +34,40 @@ class Move(NamedTuple):
 
 def replay(machine: Machine, path: Sequence[State]) -> Iterator[Move]:
     """The machine's buffers must be exact."""
-    pending: dict[tuple[str, Location | None], list[Instruction | None]] = {}
+    moves = [m for t in machine.threads.values() for m in _eager(machine, machine.first_core(t))]
     for state, following in pairwise(path):
-        move = next(move for move, after in _moves(machine, state) if after == following)
+        moves += next(made for made, after in _choices(machine, state) if after == following)
+    pending: dict[tuple[str, Location | None], list[Instruction | None]] = {}
+    for move in moves:
         queue = pending.setdefault((move.thread, move.location), [])
-        if move.commits:
-            move = move._replace(instruction=queue.pop(0))
-        elif move.buffered and move.written is not None:
+        if move.buffered and move.written is not None:
             queue.append(move.instruction)
-        yield move
+        yield move._replace(instruction=queue.pop(0)) if move.commits else move
 
 
-def _moves(machine: Machine, state: State) -> Iterator[tuple[Move, State]]:
+def _choices(machine: Machine, state: State) -> Iterator[tuple[list[Move], State]]:
     cells = machine.memories.items[state[-1]]
-    for thread, name in enumerate(machine.threads):
-        plan = machine.plan(state[thread])
-        if plan.starts:
-            yield from ((Move(name, None), after) for after in machine.started(state, thread))
+    for name, thread in machine.threads.items():
+        plan, core = machine.plan(state[thread]), machine.core(state, thread)
+        if plan.starts and (started := machine.started_core(state, thread)):
+            yield [Move(name, None), *_eager(machine, started)], machine.started(state, thread)[0]
         for commits, location, cell, _ in plan.actions:
-            for effect in machine.effects(
-                machine.core(state, thread), commits, location, cells[cell]
-            ):
+            for effect in machine.effects(core, commits, location, cells[cell]):
                 after = list(state)
-                after[thread] = machine.cores.number(effect.core)
+                after[thread] = machine.settle(effect.core)
                 after[-1] = machine.stored(state[-1], cell, effect.cell)
-                yield _move(machine, state, commits, location, effect), tuple(after)
+                move = _move(machine, core, commits, location, effect)
+                yield [move, *_eager(machine, effect.core)], tuple(after)
 
 
-def _move(machine: Machine, state: State, commits: bool, location: int, effect: Effect) -> Move:
-    program, core = machine.program, machine.core(state, effect.core.thread)
+def _eager(machine: Machine, core: Core) -> Iterator[Move]:
+    for location, effect in machine.eager_steps(core):
+        yield _move(machine, core, False, location, effect)
+        core = effect.core
+
+
+def _move(machine: Machine, core: Core, commits: bool, location: int, effect: Effect) -> Move:
+    program = machine.program
     instruction = None if commits else machine.instruction(core)
     buffered = len(effect.core.buffer) > len(core.buffer) or (
         isinstance(instruction, Read) and any(e.location == location for e in core.buffer)

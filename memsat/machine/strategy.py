@@ -118,7 +118,7 @@ class _Explorer:
 
     def _search(self, buffers: Buffers, most_states: int) -> Search:
         settings = self.settings
-        machine = Machine(self.program, settings.model, buffers, settings.asserts)
+        machine = Machine(self.program, settings.model, buffers, settings.asserts, settings.reduce)
         # An early commit would hide from a caller who set a size that the buffer can fill.
         commits = isinstance(buffers, Queue) and settings.buffer_size is None
         done = search(
