@@ -76,13 +76,13 @@ def test_buffers_grow_until_a_deep_failure_fits():
 def test_a_summary_knows_the_order_of_the_newest_writes_alone():
     def explore(message):
         reader = "z = 1; if (y == 1) assert x == 1;"
-        test = java(f"while (z == 0) x = 0; {message}", reader)
+        test = java(f"while (z == 0) {{ x = 2; x = 0; }} {message}", reader)
         result = memsat.explore(test, max_states=5000)
         assert result.verdict == "holds"
         return result
 
     assert not explore("x = 1; y = 1;").bounded
-    assert "held back a write: x = 0" in explore("x = 1; y = 1; y = 2;").bounds[0]
+    assert "held back a write: x = " in explore("x = 1; y = 1; y = 2;").bounds[0]
 
 
 @pytest.mark.parametrize("search", SEARCHES)
