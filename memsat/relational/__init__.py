@@ -50,6 +50,7 @@ from memsat.relational.problem import Problem
 from memsat.relational.recursion import least_fixpoint
 from memsat.sat import (
     SOLVERS,
+    EffortLimit,
     HittingSets,
     SizeLimit,
     TimeLimit,
@@ -64,6 +65,7 @@ __all__ = [
     "TRUE",
     "BoolVariable",
     "Bounds",
+    "EffortLimit",
     "Evaluator",
     "Expr",
     "Formula",

@@ -75,14 +75,20 @@ class Problem:
         expect_closed("require", formula)
         self._translator.clausifier.require(formula, self._unless(label), self._cnf.add)
 
-    def solve(self, labels: Labels = (), assuming: Iterable[Formula] = ()) -> bool:
-        """Whether some instance meets the requirements, with these labels and formulas."""
+    def solve(
+        self, labels: Labels = (), assuming: Iterable[Formula] = (), conflicts: int | None = None
+    ) -> bool:
+        """Whether some instance meets the requirements, with these labels and formulas.
+
+        After about `conflicts` conflicts it raises `EffortLimit`, and the problem stays usable.
+        """
         labels = list(labels)
-        answer = self._cnf.solve(self._assumed(labels, assuming))
+        self._model = self._core = None
+        answer = self._cnf.solve(self._assumed(labels, assuming), conflicts)
         if isinstance(answer, Model):
             self._found(answer)
             return True
-        self._model, failed = None, set(answer)
+        failed = set(answer)
         self._core = frozenset(label for label in labels if self._selectors[label] in failed)
         return False
 

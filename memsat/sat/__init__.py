@@ -6,7 +6,7 @@ from memsat.sat.cnf import Cnf, Model
 from memsat.sat.cores import HittingSets, minimal_cores, minimize
 from memsat.sat.counting import count_models
 from memsat.sat.enumeration import blocking_clause, by_cubes
-from memsat.sat.limits import Budget, SizeLimit, TimeLimit
+from memsat.sat.limits import Budget, EffortLimit, SizeLimit, TimeLimit
 from memsat.sat.solver import SOLVERS, check_solver
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "Circuit",
     "Clause",
     "Cnf",
+    "EffortLimit",
     "HittingSets",
     "Model",
     "SizeLimit",

@@ -75,10 +75,10 @@ class Cnf:
         self._numbering.variables += 1
         return self._numbering.variables
 
-    def solve(self, literals: Sequence[int]) -> Model | list[int]:
+    def solve(self, literals: Sequence[int], conflicts: int | None = None) -> Model | list[int]:
         """A model in which the literals hold, or else some of them that cannot hold together."""
         numbers = self.assumptions(literals)
-        satisfiable, answer = self.solver.solve(numbers)
+        satisfiable, answer = self.solver.solve(numbers, conflicts)
         if satisfiable:
             return self.model(answer)
         core = set(answer)

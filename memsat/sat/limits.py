@@ -15,6 +15,10 @@ class SizeLimit(Exception):
     """The formula outgrew its limit."""
 
 
+class EffortLimit(Exception):
+    """One search used up its conflicts. The solver can still answer other questions."""
+
+
 class Budget:
     """A deadline on the `time.monotonic()` clock and a limit on size. None is no limit."""
 

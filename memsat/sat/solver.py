@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from memsat.sat.limits import Budget
+from memsat.sat.limits import Budget, EffortLimit
 
 _BACKENDS = {"glucose": "glucose41", "minisat": "minisat22", "cadical": "cadical195"}
 SOLVERS = tuple(_BACKENDS)
@@ -33,7 +33,7 @@ def check_solver(name: str) -> None:
 
 
 class Solver:
-    """An incremental solver over DIMACS literals. A search that is cut short closes it."""
+    """An incremental solver over DIMACS literals. A deadline or Ctrl-C in a search closes it."""
 
     def __init__(self, name: str, budget: Budget) -> None:
         check_solver(name)
@@ -46,18 +46,23 @@ class Solver:
         for clause in clauses:
             add(handle, clause)
 
-    def solve(self, assumptions: Sequence[int]) -> tuple[bool, list[int]]:
+    def solve(
+        self, assumptions: Sequence[int], conflicts: int | None = None
+    ) -> tuple[bool, list[int]]:
         """True and a model, or False and the assumptions that suffice for a contradiction.
 
         The model has the literal of variable v at index v - 1, up to the highest variable seen.
+        Raises `EffortLimit` after about `conflicts` conflicts.
         """
         native, assumed = self._open(), list(assumptions)
         self._budget.check_time()
         try:
-            satisfiable = native.search(assumed, self._budget)
+            satisfiable = native.search(assumed, self._budget, conflicts)
         except BaseException:
             self.close()
             raise
+        if satisfiable is None:
+            raise EffortLimit(f"no answer within {conflicts} conflicts")
         if satisfiable:
             return True, native.model(native.handle) or []
         return False, native.core(assumed) or []
@@ -89,7 +94,8 @@ class _Native(ABC):
         self.handle = function("new")()
 
     @abstractmethod
-    def search(self, assumptions: list[int], budget: Budget) -> bool: ...
+    def search(self, assumptions: list[int], budget: Budget, conflicts: int | None) -> bool | None:
+        """Whether there is a model, or None if the conflicts ran out."""
 
     @abstractmethod
     def core(self, assumptions: list[int]) -> Any: ...
@@ -98,12 +104,15 @@ class _Native(ABC):
 class _Cadical(_Native):
     """CaDiCaL cannot be interrupted, but it keeps to a number of conflicts."""
 
-    def search(self, assumptions: list[int], budget: Budget) -> bool:
-        while True:
+    def search(self, assumptions: list[int], budget: Budget, conflicts: int | None) -> bool | None:
+        spent = 0
+        while conflicts is None or spent < conflicts:
             self._limit_conflicts(self.handle, _CONFLICTS_PER_SLICE)
             if answer := self._solve(self.handle, assumptions, 0):
                 return bool(answer > 0)
             budget.check_time()
+            spent += _CONFLICTS_PER_SLICE
+        return None
 
     def core(self, assumptions: list[int]) -> Any:
         return self._function("core")(self.handle, assumptions)
@@ -119,16 +128,18 @@ class _Minisat(_Native):
     search that outlasts its first slice goes on in a thread, which the caller can walk away from.
     """
 
-    def search(self, assumptions: list[int], budget: Budget) -> bool:
+    def search(self, assumptions: list[int], budget: Budget, conflicts: int | None) -> bool | None:
         self._limit_conflicts(self.handle, _CONFLICTS_PER_SLICE // 10)
         answer: bool | None = self._solve(self.handle, assumptions, 0, 0)
-        return self._search_in_thread(assumptions, budget) if answer is None else answer
+        if answer is not None:
+            return answer
+        self._limit_conflicts(self.handle, -1 if conflicts is None else max(conflicts, 1))
+        return self._search_in_thread(assumptions, budget)
 
-    def _search_in_thread(self, assumptions: list[int], budget: Budget) -> bool:
+    def _search_in_thread(self, assumptions: list[int], budget: Budget) -> bool | None:
         import threading
 
-        answers: list[bool] = []
-        self._limit_conflicts(self.handle, -1)
+        answers: list[bool | None] = []
         worker = threading.Thread(
             target=lambda: answers.append(self._solve(self.handle, assumptions, 0, 1)), daemon=True
         )
@@ -140,7 +151,7 @@ class _Minisat(_Native):
         except BaseException:
             self._function("interrupt")(self.handle)
             raise
-        if answers not in ([True], [False]):
+        if not answers:
             raise RuntimeError("the solver stopped without an answer")
         return answers[0]
 

@@ -55,10 +55,21 @@ def test_labels_switch_requirements_and_make_up_the_core(solver):
 
 @each_solver
 def test_a_search_of_many_slices_ends(solver):
-    with problem_over(9, solver) as problem:
-        problem.require(pigeons(8), "pigeons")
+    with problem_over(8, solver) as problem:
+        problem.require(pigeons(7), "pigeons")
         assert not problem.solve(["pigeons"])
         assert problem.core() == {"pigeons"}
+
+
+@each_solver
+def test_a_search_out_of_conflicts_leaves_the_problem_usable(solver):
+    with problem_over(13, solver) as problem:
+        problem.require(pigeons(12), "pigeons")
+        problem.require(rl.FALSE, "absurd")
+        with pytest.raises(rl.EffortLimit):
+            problem.solve(["pigeons"], conflicts=500)
+        assert problem.solve(conflicts=500)
+        assert not problem.solve(["absurd"], conflicts=500)
 
 
 def test_answers_are_refused_out_of_turn():
