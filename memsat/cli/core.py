@@ -104,17 +104,14 @@ def _inspect(first: CoreResult, ask: Callable[..., CoreResult], output: Stream) 
 
     def further(drop: Sequence[str], known: Sequence[Core]) -> CoreResult:
         inspector.notice = "Solving…  Ctrl-C quits."
-        draw()
+        terminal.draw(inspector.screen)
         inspector.notice = ""
         return ask(drop=drop, known=known)
 
-    def draw() -> None:
-        terminal.draw(inspector.screen(output.console, *terminal.size))
-
     inspector = Inspector(first, further)
     with full_screen(output) as terminal:
-        draw()
+        terminal.draw(inspector.screen)
         for key in takewhile(lambda key: key != "q", terminal.keys()):
             inspector.press(key)
-            draw()
+            terminal.draw(inspector.screen)
     output.show(render_verdict(first))

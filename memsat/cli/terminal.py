@@ -3,10 +3,11 @@
 import os
 import re
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
 import click
+from rich.console import Console
 from rich.text import Text
 
 from memsat.cli.screen import Stream
@@ -35,15 +36,17 @@ def is_interactive() -> bool:
 class Terminal:
     def __init__(self, output: Stream) -> None:
         self._output = output
+        self._drawn_size = self._size()
 
-    @property
-    def size(self) -> tuple[int, int]:
+    def _size(self) -> tuple[int, int]:
         """Columns and lines. A terminal that does not say has the classic ones."""
         columns, rows = os.get_terminal_size(self._output.file.fileno())
         return columns or 80, rows or 24
 
-    def draw(self, rows: Sequence[Text]) -> None:
-        console = self._output.console
+    def draw(self, screen: Callable[[Console, int, int], Sequence[Text]]) -> None:
+        """`screen` gives the lines for a width and a height."""
+        console, self._drawn_size = self._output.console, self._size()
+        rows = screen(console, *self._drawn_size)
         with console.capture() as captured:
             console.print(Page(rows), crop=False)
         drawn = captured.get().removesuffix("\n").split("\n")
@@ -59,9 +62,8 @@ class Terminal:
             return click.getchar()
         import select
 
-        size = self.size
         while not select.select([sys.stdin], [], [], _SECONDS_BETWEEN_SIZE_CHECKS)[0]:
-            if self.size != size:
+            if self._size() != self._drawn_size:
                 return ""
         return os.read(sys.stdin.fileno(), 1024).decode("ascii", "replace") or "q"
 
@@ -88,6 +90,10 @@ def _keys_unbuffered() -> Iterator[None]:
     saved = termios.tcgetattr(sys.stdin)
     try:
         tty.setcbreak(sys.stdin, termios.TCSANOW)
+        modes = termios.tcgetattr(sys.stdin)
+        # Ctrl-Z would leave the shell on our screen.
+        modes[tty.CC][termios.VSUSP] = os.fpathconf(sys.stdin.fileno(), "PC_VDISABLE")
+        termios.tcsetattr(sys.stdin, termios.TCSANOW, modes)
         yield
     finally:
         termios.tcsetattr(sys.stdin, termios.TCSADRAIN, saved)

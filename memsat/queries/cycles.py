@@ -1,6 +1,6 @@
 """The cycle for which an axiom rejects an execution, in the axiom's own relations."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ Pair = tuple[int, int]
 Reader = Callable[[Node], Any]  # the value of a term in one execution
 
 # Readers know these by name, so their definitions would explain nothing.
-_VOCABULARY = {"po", "to", "rmw", "fenced", "addr", "data", "ctrl"} | {
+_VOCABULARY = {"po", "to", "rmw", "sw", "fenced", "addr", "data", "ctrl"} | {
     f"{relation}{side}" for relation in ("rf", "co", "fr") for side in ("", "e", "i")
 }
 
@@ -53,23 +53,14 @@ def cycle_against(
         if test.op == "irreflexive":
             pairs = [(first, second) for first, second in pairs if first == second]
         if ring := _shortest_cycle(pairs):
-            steps = _spelt_out(relation, ring, value)
+            namer = _Namer(value, {event.id: event.thread for event in witness.events})
+            steps = [step for pair in pairwise(ring) for step in namer.route(relation, pair).steps]
             if steps and all(source in events for source, _ in steps):
                 links = [Link(events[source], name) for source, name in steps]
                 first = min(links, key=lambda link: (link.event.thread is None, link.event.id))
                 start = links.index(first)
                 return Cycle(axiom, (*links[start:], *links[:start]))
     return None
-
-
-def _spelt_out(relation: Node, ring: list[int], value: Reader) -> list[tuple[int, str]]:
-    """A single step from an action to itself would say nothing, so its name is opened up."""
-    namer = _Namer(value)
-    while True:
-        steps = [step for pair in pairwise(ring) for step in namer.route(relation, pair).steps]
-        if len(steps) != 1 or steps[0][1] in namer.opened:
-            return steps
-        namer = _Namer(value, namer.opened | {steps[0][1]})
 
 
 def _successors(pairs: Iterable[Pair]) -> dict[int, set[int]]:
@@ -108,11 +99,12 @@ class _Namer:
     """Spells a pair of a relation out as steps through the named relations that it is made of.
 
     A name gives way to its definition only when that says no less: `com` becomes `rf`, while
-    `ppo`, a part of `po`, stays. The `opened` names give way in any case.
+    `ppo`, a part of `po`, stays. It also gives way when it hides the steps from one thread
+    to another.
     """
 
-    def __init__(self, value: Reader, opened: frozenset[str] = frozenset()) -> None:
-        self.opened = opened
+    def __init__(self, value: Reader, threads: Mapping[int, str | None]) -> None:
+        self._threads = threads
         self._value = value
         self._routes: dict[tuple[Node, Pair], _Route] = {}
 
@@ -128,7 +120,8 @@ class _Namer:
             case "named":
                 name = relation.data.partition("#")[0]  # a .cat model numbers a name that it reuses
                 inner = None if name in _VOCABULARY else self.route(args[0], pair)
-                if inner and (inner.whole or not inner.steps or name in self.opened):
+                local = source != target and self._threads.get(source) == self._threads.get(target)
+                if inner and (inner.whole or not inner.steps or (inner.steps[1:] and not local)):
                     return inner
                 return _Route(((source, name),))
             case "union":

@@ -39,6 +39,7 @@ _GUTTER = 56
 _MARGIN = 22
 _BETWEEN_PANELS = 14
 _WIDEST_ROW = 900  # further executions go below
+_FEWEST_IN_A_ROW = 3
 
 _BARE = 'shape=plain, style=""'
 _PREAMBLE = (
@@ -69,7 +70,7 @@ def witness_dot(witness: Witness, title: str) -> str:
 
 def _rows(panels: Sequence["_Panel"]) -> list[Sequence["_Panel"]]:
     """As few rows as fit, about equally full."""
-    most = max(1, _WIDEST_ROW // max(panel.width for panel in panels))
+    most = max(_FEWEST_IN_A_ROW, _WIDEST_ROW // max(panel.width for panel in panels))
     rows = -(-len(panels) // most)
     size = -(-len(panels) // rows)
     return [panels[start : start + size] for start in range(0, len(panels), size)]

@@ -22,7 +22,7 @@ from memsat.queries.results import (
     VerifyResult,
     Witness,
 )
-from memsat.report.layout import BLANK, Block, Page, indented, prose
+from memsat.report.layout import BLANK, Block, Page, indented, line, prose
 from memsat.report.verdicts import caveats, headline
 from memsat.report.wording import counted
 
@@ -65,7 +65,7 @@ def render_outcomes(
     """One test under several models. What `sc`, or the model `sc` among them, lacks is marked."""
     from memsat.report.tables import outcomes_blocks
 
-    searches = (part for result in results for part in _exploration(result))
+    searches = (part for each in results for part in _exploration(each, len(results) > 1))
     return Group(Page(outcomes_blocks(results, sc)), *searches)
 
 
@@ -88,7 +88,7 @@ def render_model(info: ModelInfo) -> RenderableType:
     return Page(model_blocks(info))
 
 
-def _exploration(result: Result) -> Iterator[RenderableType]:
+def _exploration(result: Result, named: bool = False) -> Iterator[RenderableType]:
     """The trace and the size of the search, if the machine gave this result."""
     if hasattr(result, "transitions"):  # `isinstance` would load the machine for every result
         from memsat.queries.explore import ExploreOutcomesResult, ExploreResult
@@ -97,7 +97,7 @@ def _exploration(result: Result) -> Iterator[RenderableType]:
         if isinstance(result, ExploreResult) and result.witness:
             yield from ("", render_trace(result.witness))
         if isinstance(result, ExploreResult | ExploreOutcomesResult):
-            yield render_counts(result)
+            yield line((f"{result.model}: " if named else "", "dim"), render_counts(result))
 
 
 def _answer(result: Result) -> str | None:
