@@ -40,22 +40,27 @@ def full_fences(e: Execution) -> Expr:
 
 @derived
 def volatile(e: Execution) -> Expr:
-    return lift(e, e.volatile) | full_fences(e) | e.monitor_actions
+    return lift(e, e.volatile) | full_fences(e)
 
 
 @derived
 def releasing(e: Execution) -> Expr:
-    return (e.writes & (e.tagged("release") | e.volatile)) | e.unlocks
+    return e.writes & (e.tagged("release") | e.volatile)
 
 
 @derived
 def acquiring(e: Execution) -> Expr:
-    return lift(e, e.reads & (e.tagged("acquire") | e.volatile)) | e.locks
+    return lift(e, e.reads & (e.tagged("acquire") | e.volatile))
 
 
 @derived
 def handover(e: Execution) -> Expr:
-    return lock_order(e).restrict(e.unlocks, e.locks)
+    """From what precedes an unlock to what follows a later lock by another thread.
+
+    A monitor is no fence: a compiler may merge two blocks that no other thread comes between.
+    """
+    passed = lock_order(e).restrict(e.unlocks, e.locks) - e.same_thread
+    return (order(e).optional @ passed @ order(e).optional).plus
 
 
 def _across(e: Execution, sources: Expr | None, fences: Expr, targets: Expr | None) -> Expr:
@@ -66,7 +71,7 @@ def _across(e: Execution, sources: Expr | None, fences: Expr, targets: Expr | No
 def push(e: Execution) -> Expr:
     """The pairs whose first is visible to all threads before the second runs."""
     return union(
-        order(e).restrict(volatile(e), volatile(e)),
+        (order(e) | handover(e)).restrict(volatile(e), volatile(e)),
         _across(e, None, full_fences(e), None),
         _across(e, e.writes, e.fences_ordering("store", "load"), loads(e)),
     )

@@ -86,6 +86,21 @@ CASES = {
         ["int r = x; if (r == 1) y = 1; assert r == 1;", "if (y == 1) x = 1;"],
         ALLOWED,
     ),
+    "monitors are no fences": (
+        [
+            "synchronized (T.class) { x = 1; } synchronized (T.class) { y = 1; }",
+            "assert (int) Y.getVolatile() > (int) X.getVolatile();",
+        ],
+        ALLOWED,
+    ),
+    "volatiles keep their order across a monitor": (
+        [
+            "X.setVolatile(1); synchronized (T.class) { z = 1; }",
+            "synchronized (T.class) { assert z == 1; } assert (int) Y.getVolatile() == 0;",
+            "Y.setVolatile(1); assert (int) X.getVolatile() == 0;",
+        ],
+        FORBIDDEN,
+    ),
     "two plain CASes win": (["assert X.weakCompareAndSetPlain(0, 1);"] * 2, FORBIDDEN),
     "spin lock loses an update": ([spin_locked("int r = x++; assert r == 0;")] * 2, FORBIDDEN),
     "spin lock leaks a later write": (

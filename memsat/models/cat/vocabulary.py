@@ -39,11 +39,6 @@ def _among_events(e: Execution, relation: Expr) -> Expr:
     return relation.restrict(events(e), events(e))
 
 
-def _program_order(e: Execution) -> Expr:
-    """herd7 does not order the two accesses of one instruction."""
-    return _among_events(e, (e.po - amo(e)) | joins(e))
-
-
 def _external(e: Execution) -> Expr:
     initial = product(e.initial_writes, e.initial_writes)
     return product(events(e), events(e)) - e.same_thread - initial
@@ -58,7 +53,7 @@ SETS: dict[str, Meaning] = {
     "F": lambda e: e.fences,
 }
 RELATIONS: dict[str, Meaning] = {
-    "po": _program_order,
+    "po": lambda e: _among_events(e, e.po | joins(e)),
     "rf": lambda e: lift(e, e.rf),
     "co": lambda e: e.co,
     "loc": lambda e: _among_events(e, e.same_location),

@@ -19,11 +19,9 @@ def c_test(condition, *threads):
 
 
 def java_test(fields, *threads):
-    """A Java test with the plain variables x, y and z, their VarHandles X, Y and Z, and `fields`."""
-    lookups = "".join(
-        f'{name.upper()} = MethodHandles.lookup().findStaticVarHandle(T.class, "{name}", int.class);'
-        for name in "xyz"
-    )
+    """A Java test with the variables x, y and z, their VarHandles X, Y and Z, and `fields`."""
+    find = "MethodHandles.lookup().findStaticVarHandle"
+    lookups = "".join(f'{name.upper()} = {find}(T.class, "{name}", int.class);' for name in "xyz")
     methods = "\n".join(
         f"@thread static void t{n}() {{ {body} }}" for n, body in enumerate(threads)
     )

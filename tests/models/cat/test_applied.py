@@ -8,9 +8,9 @@ from hypothesis import given, settings
 import memsat
 from memsat import SourceError, Verdict
 from memsat.models.cat import load_cat
-from tests.models.cat.support import assert_herd_agrees, c_test, interleaved, java_test, states
+from tests.models.cat.support import c_test, interleaved, java_test, states
 from tests.support.random_programs import programs
-from tests.support.shared import EXAMPLES, SHARED, expected_rows, needs_shared
+from tests.support.shared import EXAMPLES, SHARED, needs_shared
 
 PSO = EXAMPLES / "models" / "pso.cat"
 HERDLIB = os.environ.get("HERDLIB")
@@ -93,6 +93,11 @@ def test_a_c_update_is_one_event_and_an_x86_update_is_two():
     assert memsat.outcomes(intel, shapes).flags == ("two",)
 
 
+def test_an_exchange_does_not_read_a_write_that_follows_its_own():
+    test = x86(["MOV [x],$2"], ["XCHG [x],EBX"], "1:EBX=2 /\\ x=2")
+    assert memsat.check(test, PSO).verdict is Verdict.FORBIDDEN
+
+
 def test_no_update_reads_its_own_write():
     test = c_test("0:r=1", "int r = exchange(x, 1, relaxed);")
     assert memsat.check(test, model("")).verdict is Verdict.FORBIDDEN
@@ -157,8 +162,9 @@ def test_a_model_of_one_architecture_refuses_the_fences_of_another():
         ("c11", "rc11", "rc11.cat"),
     ],
 )
-def test_the_models_of_herd_give_its_answers(folder, name, file):
-    for row in expected_rows(f"litmus/{folder}"):
-        if row["model"] == name:
-            path = SHARED / "litmus" / folder / row["file"]
-            assert_herd_agrees(row, path, file, include=(HERDLIB,))
+def test_the_models_of_herd_agree_with_the_built_in_ones(folder, name, file):
+    paths = sorted((SHARED / "litmus" / folder).glob("*.litmus"))
+    assert paths
+    for path in paths:
+        theirs, ours = (memsat.outcomes(path, m, include=(HERDLIB,)) for m in (file, name))
+        assert (theirs.outcomes, theirs.flags) == (ours.outcomes, ours.flags), path
