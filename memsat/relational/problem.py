@@ -140,7 +140,7 @@ class Problem:
         cnf, unless = self._cnf, self._unless(under)
         gates = self._gates(projection)
         variables = cnf.observe(gates)
-        assumed = self._assumed(labels, assuming) + [-literal for literal in unless]
+        assumed = self._assumed([*labels, under] if unless else labels, assuming)
         gate_of = dict(zip(variables, gates, strict=True))
         while True:
             satisfiable, assignment = cnf.solver.solve(cnf.assumptions(assumed))
@@ -174,7 +174,7 @@ class Problem:
         return count_models([*cnf.clauses, *units], variables, cnf.solver_name, budget, method)
 
     def dimacs(self, labels: Labels = ()) -> str:
-        """The clauses in the DIMACS format, with a unit clause for each label."""
+        """The clauses in the DIMACS format, with the labels switched on and all others off."""
         return self._cnf.dimacs(self._assumed(labels, ()))
 
     def possible(self, expr: Expr) -> Tuples:
@@ -218,6 +218,9 @@ class Problem:
 
     def _assumed(self, labels: Labels, formulas: Iterable[Formula]) -> list[int]:
         assumed = [self._selector(label) for label in labels]
+        # Left to itself, the solver would go on trying to meet the labels of an earlier question.
+        on = set(assumed)
+        assumed += [-selector for selector in self._selectors.values() if selector not in on]
         for formula in formulas:
             expect("assuming", formula, Formula)
             assumed.append(self._translate(formula))
