@@ -21,7 +21,7 @@ _thread = threading.local()
 def run_on_cluster(address: str, request: Request, jobs: Iterable[Job], deliver: Deliver) -> None:
     """Dask gives the job of a lost worker to another. Events arrive a whole file at a time."""
     client = _connect(address)
-    submitted = ((job, client.submit(_run, client.id, request, job, pure=False)) for job in jobs)
+    submitted = ((job, client.submit(_run, request, job, pure=False)) for job in jobs)
     running: deque[tuple[Job, Any]] = deque()
     try:
         running.extend(islice(submitted, _MOST_AHEAD))
@@ -70,13 +70,11 @@ def _outcome(request: Request, job: Job, future: Any) -> list[Event]:
     return events
 
 
-def _run(run: str, request: Request, job: Job) -> list[Event]:
+def _run(request: Request, job: Job) -> list[Event]:
     """Each of Dask's threads keeps a process of its own, which can crash or be killed alone."""
-    if getattr(_thread, "run", None) != run:
-        if hasattr(_thread, "pool"):
-            _thread.pool.close()
+    if not hasattr(_thread, "pool"):
         multiprocessing.current_process().daemon = False  # a daemon may have no children
-        _thread.run, _thread.pool = run, Pool(request, 1, "spawn")
+        _thread.pool = Pool(1, "spawn")
     events: list[Event] = []
-    _thread.pool.run([job], lambda _, event: events.append(event))
+    _thread.pool.run(request, [job], lambda _, event: events.append(event))
     return events

@@ -14,6 +14,8 @@ from memsat import Options, SourceError, Verdict
 from memsat.cli.gate import Gate
 from memsat.queries.answers import Answer, as_source_error, error_answer
 from memsat.queries.expectations import (
+    ABOUT_ASSERTS,
+    ABOUT_OUTCOMES,
     Expectation,
     GivenModel,
     expectation_for,
@@ -23,13 +25,14 @@ from memsat.queries.expectations import (
 )
 from memsat.queries.files import Source
 from memsat.queries.kinds import as_verdict
-from memsat.queries.loading import Test, tests_in
+from memsat.queries.loading import NO_THREADS_HINT, Test, tests_in
 from memsat.queries.model_files import ModelFile, name_of
 from memsat.queries.results import Result, Witness
 
 GRACE_SECONDS = 1.0  # for a query to keep its own time limit
 PLANNING_SECONDS = 10.0  # the first file may have to build a parser
 _SECONDS_BETWEEN_PROGRESS = 0.2
+_OTHER_COMMANDS = {ABOUT_OUTCOMES: "verify and explore", ABOUT_ASSERTS: "check"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +75,7 @@ class Item(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """The first event of a job. An `Answer` follows for each item; with none, `skipped` says why."""
+    """The first event of a job. An `Answer` follows for each item, or `skipped` says why not."""
 
     items: tuple[Item, ...]
     tests: tuple[str, ...] = ()
@@ -95,9 +98,12 @@ class OutOfTime(BaseException):
     """Not an `Exception`, so that nothing on the way takes it for a fault."""
 
 
-def run_job(request: Request, job: Job, emit: Emit) -> None:
-    """Whatever goes wrong with a test is its answer. Only a failure to `emit` is raised."""
-    timeout = request.options.timeout
+def run_job(request: Request, job: Job, emit: Emit, alarms: bool = False) -> None:
+    """Whatever goes wrong with a test is its answer. Only a failure to `emit` is raised.
+
+    `alarms` back the time limit in a process that no other watches.
+    """
+    timeout = request.options.timeout if alarms else None
     try:
         with _alarm(timeout and timeout + PLANNING_SECONDS):
             if isinstance(job.source, SourceError):
@@ -160,16 +166,15 @@ def _plan(request: Request, source: Source, in_folder: bool) -> Plan:
     if gate or not request.models:
         expectations = read_expectations(source, tests, request.models)
     if expectations and not tests:
-        hint = "mark methods with @thread, or name them with --threads"
         raise SourceError(
-            "this file expects a verdict but has no threads", expectations[0].span, hint
+            "this file expects a verdict but has no threads", expectations[0].span, NO_THREADS_HINT
         )
     chosen = [test for test in tests if is_named(test, request.test_name)]
     if not chosen:
         return Plan((), tests, f"no test named {request.test_name}" if tests else "no threads")
     for_others = gate and expectations and all(e.verdict not in gate.verdicts for e in expectations)
     if gate and for_others and in_folder and not (request.models or gate.expect):
-        return Plan((), tests, f"no expectation of {' or '.join(gate.verdicts)}, only of others")
+        return Plan((), tests, f"expectations for {_OTHER_COMMANDS[gate.verdicts]} only")
     items = []
     for test in chosen:
         names = [name_of(model) for model in request.models]

@@ -50,7 +50,7 @@ def stacked(*decorators: Decorator) -> Decorator:
     return decorate
 
 
-class _Positive(click.ParamType):
+class _Positive(click.types.IntParamType):
     name = "N"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
@@ -105,6 +105,12 @@ def _shard(
     return int(match[1]), int(match[2])
 
 
+def _address(_ctx: click.Context, _option: click.Parameter, text: str | None) -> str | None:
+    if text is not None and not text.strip():
+        raise click.BadParameter("the address is empty")
+    return text
+
+
 def _remember_format(ctx: click.Context, _option: click.Parameter, form: str) -> str:
     ctx.meta["format"] = form  # for an error that ends the command
     return form
@@ -118,6 +124,7 @@ def format_option(*forms: str) -> Decorator:
         type=click.Choice(["text", "json", *forms], case_sensitive=False),
         default="text",
         callback=_remember_format,
+        is_eager=True,
         help="json is one object a line.  [default: text]",
     )
 
@@ -129,10 +136,6 @@ include_option = click.option(
     multiple=True,
     type=click.Path(exists=True, file_okay=False),
     help="Where a .cat file's includes are found. Repeatable.",
-)
-
-jobs_option = positive_option(
-    "-j", "--jobs", help="Work on N files at once.  [default: one for each core]"
 )
 
 _QUERY_OPTIONS = stacked(
@@ -219,11 +222,13 @@ def batch_options(command: Command) -> Command:
 
     return stacked(
         click.argument("paths", metavar="PATH...", nargs=-1, required=True),
-        jobs_option,
+        positive_option("-j", "--jobs", help="Work on N files at once.  [default: every core]"),
         click.option(
             "--shard", metavar="I/N", callback=_shard, help="Only the Ith of N shares of the files."
         ),
-        click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster."),
+        click.option(
+            "--scheduler", metavar="ADDRESS", callback=_address, help="Run on this Dask cluster."
+        ),
         click.option(
             "-v/-q",
             "--verbose/--quiet",

@@ -24,7 +24,7 @@ DATA_LIMIT = 10_000
 
 limit_option = positive_option(
     "--limit",
-    help=f"List at most N, and say so.  [default: {TEXT_LIMIT} outcomes as text, else {DATA_LIMIT}]",
+    help=f"List at most N.  [default: {TEXT_LIMIT} outcomes as text, else {DATA_LIMIT}]",
 )
 
 
@@ -55,8 +55,9 @@ class OutcomeTables(FullText):
 
 
 def _as_listed(result: Result | None) -> OutcomesResult | None:
-    listed = isinstance(result, OutcomesResult) and result.verdict is Verdict.LISTED
-    return result if listed and isinstance(result, OutcomesResult) else None
+    if isinstance(result, OutcomesResult) and result.verdict is Verdict.LISTED:
+        return result
+    return None
 
 
 def _for_herd(test: Test, *how: Any, **more: Any) -> OutcomesResult:

@@ -1,7 +1,6 @@
 """`--graph FILE`."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import click
 
@@ -9,8 +8,6 @@ from memsat.cli.jobs import Job
 from memsat.cli.screen import Screen
 from memsat.queries.answers import Answer
 from memsat.queries.results import Witness
-
-_SUFFIXES = (".dot", ".gv", ".svg", ".png")
 
 
 @dataclass(slots=True)
@@ -32,15 +29,17 @@ class Picture:
         if self.path and self.witness:
             from memsat.report.graph import write_graph
 
-            write_graph(self.witness, Path(self.path), self.title)
+            write_graph(self.witness, self.path, self.title)
             Screen().note(f"wrote {self.title} to {self.path}")
         elif self.path:
             Screen().note(f"there is no witness, so {self.path} was not written")
 
 
 def _picture(_ctx: click.Context, _option: click.Parameter, path: str | None) -> Picture:
-    if path is not None and not path.lower().endswith(_SUFFIXES):
-        raise click.BadParameter(f"{path!r} does not end in .dot, .svg or .png")
+    if path is not None:
+        from memsat.report.graph import check_graph_path
+
+        check_graph_path(path)
     return Picture(path)
 
 

@@ -3,6 +3,7 @@
 The standard pools do not do: one dead worker breaks them, and they cannot kill a single task.
 """
 
+import math
 import multiprocessing
 import os
 import signal
@@ -42,6 +43,7 @@ Deliver = Callable[[Job, Event], None]
 class _Task:
     """A job, and those of its events that are not yet delivered."""
 
+    request: Request
     job: Job
     events: deque[Event] = field(default_factory=deque)
     plan: Plan | None = None
@@ -65,12 +67,12 @@ class _Task:
 class _Worker:
     """A process, which is started when it is first needed and again after it has died."""
 
-    def __init__(self, request: Request, start_method: str) -> None:
-        self.request = request
+    def __init__(self, start_method: str) -> None:
         self.task: _Task | None = None
-        self.deadline = float("inf")
+        self.deadline = math.inf
         self._context: Any = multiprocessing.get_context(start_method)
         self._process: Any = None
+        self._knows: Request | None = None
 
     def take(self, task: _Task) -> None:
         if self._process and not self._process.is_alive():
@@ -78,9 +80,10 @@ class _Worker:
         if self._process is None:
             self._start()
         self.task = task
-        self._allow(PLANNING_SECONDS)
+        self._allow(task, PLANNING_SECONDS)
+        news, self._knows = None if task.request is self._knows else task.request, task.request
         with suppress(OSError):  # its death is noticed when it is next read
-            self.connection.send(task.job._replace(start=task.answered))
+            self.connection.send((news, task.job._replace(start=task.answered)))
 
     def attend(self, task: _Task) -> None:
         """Take in one event, or deal with the worker's death or its overrun."""
@@ -93,7 +96,7 @@ class _Worker:
         if event is not None:
             task.record(event)
             if isinstance(event, Plan | Answer):
-                self._allow(GRACE_SECONDS)
+                self._allow(task, GRACE_SECONDS)
             self.task = None if task.done else task
         elif time.monotonic() > self.deadline:
             self._give_up(task, OutOfTime())
@@ -110,55 +113,51 @@ class _Worker:
     def _start(self) -> None:
         self.connection: Connection
         self.connection, far_end = self._context.Pipe()
-        process = self._context.Process(target=_serve, args=(self.request, far_end))
+        self._knows = None
+        process = self._context.Process(target=_serve, args=(far_end,), daemon=True)
         with _interrupts_held():
             process.start()
             self._process = process
         far_end.close()
 
-    def _allow(self, grace: float) -> None:
-        if timeout := self.request.options.timeout:
-            self.deadline = time.monotonic() + timeout + grace + GRACE_SECONDS
+    def _allow(self, task: _Task, grace: float) -> None:
+        self.deadline = time.monotonic() + (task.request.options.timeout or math.inf) + grace
 
     def _give_up(self, task: _Task, cause: BaseException) -> None:
         self.stop()
         self.task = None
         if task.plan:
-            task.record(failed_item(self.request, task.job, task.plan.items[task.answered], cause))
+            task.record(failed_item(task.request, task.job, task.plan.items[task.answered], cause))
         else:
-            for event in failed_file(self.request, task.job, cause):
+            for event in failed_file(task.request, task.job, cause):
                 task.record(event)
         if not task.done:
             self.take(task)
 
 
 class Pool:
-    def __init__(self, request: Request, size: int, start_method: str | None = None) -> None:
+    def __init__(self, size: int, start_method: str | None = None) -> None:
         start_method = start_method or ("fork" if sys.platform == "linux" else "spawn")
-        self._workers = [_Worker(request, start_method) for _ in range(size)]
+        self._workers = [_Worker(start_method) for _ in range(size)]
 
-    def run(self, jobs: Iterable[Job], deliver: Deliver) -> None:
+    def run(self, request: Request, jobs: Iterable[Job], deliver: Deliver) -> None:
         """Deliver the events of the jobs in their order. When interrupted, those at hand."""
-        waiting = map(_Task, jobs)
+        waiting = (_Task(request, job) for job in jobs)
         upcoming = next(waiting, None)
         tasks: deque[_Task] = deque()
         try:
             while upcoming or tasks:
                 for worker in self._workers:
-                    if (
-                        upcoming
-                        and not worker.task
-                        and len(tasks) < _MOST_AHEAD + len(self._workers)
-                    ):
+                    room = len(tasks) < _MOST_AHEAD + len(self._workers)
+                    if upcoming and room and not worker.task:
                         tasks.append(upcoming)
                         worker.take(upcoming)
                         upcoming = next(waiting, None)
-                while tasks:
-                    _flush(tasks[0], deliver)
-                    if not tasks[0].done:
-                        self._attend()
-                        break
+                _flush(tasks[0], deliver)
+                if tasks[0].done:
                     tasks.popleft()
+                else:
+                    self._attend()
         except KeyboardInterrupt:
             self.close()
             for task in tasks:
@@ -204,15 +203,18 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, previous)
 
 
-def _serve(request: Request, connection: Connection) -> None:
+def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
     os.dup2(2, 1)  # standard output is the parent's
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
+        request, job = connection.recv()
         while True:
-            run_job(request, connection.recv(), connection.send)
+            run_job(request, job, connection.send)
+            news, job = connection.recv()
+            request = news or request
 
 
 def _end_with_parent() -> None:

@@ -16,9 +16,10 @@ from memsat.cli.status import Status, worst
 from memsat.cli.text import BriefText, FullText, category
 from memsat.queries.answers import Answer, as_source_error, error_answer
 from memsat.queries.discovery import Found, find_files, is_plain_file
-from memsat.queries.expectations import replaced, updates
-from memsat.queries.files import Source, read_source, rewrite
+from memsat.queries.files import Source, read_source
+from memsat.queries.loading import NO_THREADS_HINT
 from memsat.queries.results import Result
+from memsat.queries.updating import update_file
 
 _WIDEST_NAME = 60
 _STATUSES = {
@@ -86,12 +87,11 @@ def _one_file(batch: Batch) -> bool:
 
 def _no_test(batch: Batch, tally: Tally) -> SourceError:
     reasons = " or ".join(tally.skipped)
-    hint = "mark methods with @thread, or name them with --threads"
     if _one_file(batch):
         message = f"{batch.paths[0]} has {reasons}"
     else:
         message = f"there is no test in {', '.join(batch.paths)}: each file has {reasons}"
-    return SourceError(message, hint=hint if "no threads" in tally.skipped else None)
+    return SourceError(message, hint=NO_THREADS_HINT if "no threads" in tally.skipped else None)
 
 
 def _dispatch(
@@ -104,13 +104,13 @@ def _dispatch(
         run_on_cluster(batch.scheduler, request, jobs, deliver)
     elif _one_file(batch):
         for job in jobs:
-            run_job(request, job, partial(deliver, job))
+            run_job(request, job, partial(deliver, job), alarms=True)
     else:
         from memsat.cli.pool import Pool
 
         size = 1 if request.streams else batch.jobs or _cores()  # a stream cannot wait its turn
-        with closing(Pool(request, min(size, len(files)))) as pool:
-            pool.run(jobs, deliver)
+        with closing(Pool(min(size, len(files)))) as pool:
+            pool.run(request, jobs, deliver)
 
 
 def _cores() -> int:
@@ -205,10 +205,7 @@ class _Run:
         if not new:
             return
         try:
-            changes = updates(source, self._plan.tests, request.models, new)
-            rewrite(
-                source, partial(replaced, replacements=changes), job.path, request.options.limits
-            )
+            update_file(source, self._plan.tests, request.models, new, request.options.limits)
         except SourceError as error:
             self.report(error_answer(error, job.path))
         else:

@@ -1,6 +1,7 @@
 """Writing answers for people: each in full, or a line each and then those that need attention."""
 
 import io
+import os
 import time
 from typing import TYPE_CHECKING
 
@@ -154,8 +155,8 @@ class BriefText(FullText):
         kinds = [category(answer, self.gated) for answer in answers]
         mark, colour = _CATEGORIES[max(kinds, key=list(_CATEGORIES).index)]
         first = answers[0].result
-        stem = first.file.replace("\\", "/").rpartition("/")[2].rpartition(".")[0]
-        name = first.file if first.test == stem else f"{first.file} {first.test}"
+        named = first.test in os.path.basename(first.file)
+        name = first.file if named else f"{first.file} {first.test}"
         verdicts = ", ".join(map(self._verdict, answers, kinds))
         mark = self.output.style(mark.ljust(5), colour, bold=True)
         self.output.line(f"{mark} {visible(name).ljust(self._name_width)}  {verdicts}")

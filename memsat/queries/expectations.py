@@ -1,4 +1,4 @@
-"""What a file's `expect:` comments say, and how to bring them up to date.
+"""What a file's `expect:` comments say.
 
 A comment can name a model's file, but that is only compared with the models that the caller
 gives. Nothing here opens a file.
@@ -29,7 +29,6 @@ _KEYWORD = re.compile(r"\bexpect(?:\s++(?P<test>[^\s:=]++))?\s*+:(?=\s*+[^\s=]++
 _NEAR_MISS = re.compile(rf"[\s/*(]*+@?(ex\w++)[\s:=]++[^\s=]++\s*+=\s*+(?:{_ANY_VERDICT})\b", re.I)
 _ENTRY = re.compile(r"[\s,;]*+(?P<model>[^\s,;=]++)\s*+=\s*+(?P<verdict>[^\s,;=.]++)")
 _REMARK = re.compile(r"[\s,;.]*+(?:$|(?:\(|//|--)[^=]*$)")
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
 GivenModel = str | ModelFile
 
@@ -89,66 +88,6 @@ def expectation_for(
         if each.model == model and each.verdict in verdicts and each.test in (test, None)
     ]
     return max(fitting, key=lambda each: each.test is not None, default=None)
-
-
-class Replacement(NamedTuple):
-    line: int
-    column: int
-    length: int
-    text: str
-
-
-def updates(
-    source: Source,
-    tests: Sequence[str],
-    given: Sequence[GivenModel],
-    verdicts: Sequence[tuple[str, str, Verdict]],
-) -> list[Replacement]:
-    """The least changes after which the file expects each (test, model, verdict)."""
-    old = read_expectations(source, tests, given)
-    several = len(tests) > 1
-    changes, missing = set(), dict[str | None, dict[str, Verdict]]()
-    for test, name, verdict in verdicts:
-        kind = ABOUT_OUTCOMES if verdict in ABOUT_OUTCOMES else ABOUT_ASSERTS
-        model = key_of(name)
-        known = expectation_for(old, test, model, kind)
-        if known and known.verdict is verdict:
-            continue
-        if not known or (several and not known.test):
-            written = PurePath(name).name if is_file(name) else model
-            missing.setdefault(test if several else None, {})[written] = verdict
-            continue
-        same = (known.test, model, known.verdict)
-        for span in (each.span for each in old if (each.test, each.model, each.verdict) == same):
-            changes.add(Replacement(span.line, span.column, span.end_column - span.column, verdict))
-    new_lines = []
-    for scope, entries in missing.items():
-        text = ", ".join(f"{model}={verdict}" for model, verdict in entries.items())
-        if last := max((each.span for each in old if each.test == scope), default=None):
-            changes.add(Replacement(last.line, last.end_column, 0, f", {text}"))
-        else:
-            new_lines.append(f"expect {scope}: {text}" if scope else f"expect: {text}")
-    return [*changes, *([_new_comments(source, new_lines)] if new_lines else [])]
-
-
-def replaced(text: str, replacements: Collection[Replacement]) -> str:
-    """A text with any line ends, changed. New lines end as its first does."""
-    lines: list[str] = _LINE.findall(text)
-    line_end = lines[0][len(lines[0].rstrip("\r\n")) :] or "\n"
-    for number, column, length, new in sorted(replacements, reverse=True):
-        line, at = lines[number - 1], column - 1
-        lines[number - 1] = line[:at] + new.replace("\n", line_end) + line[at + length :]
-    return "".join(lines)
-
-
-def _new_comments(source: Source, lines: list[str]) -> Replacement:
-    """At the top, but after the name and the description that must open a litmus test."""
-    if not source.path.lower().endswith(".litmus"):
-        return Replacement(1, 1, 0, "".join(f"// {line}\n" for line in lines))
-    head = re.match(r'(?:\s++|\(\*.*?\*\))*+[^\n{"]*(?:\s*"[^"]*")?', source.text, re.DOTALL)
-    before = head.group() if head else ""
-    line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
-    return Replacement(line, column, 0, "".join(f"\n(* {line} *)" for line in lines))
 
 
 def _entries(

@@ -1,13 +1,40 @@
 """Changing a user's file without putting it at risk."""
 
 import os
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from typing import NamedTuple
 
 from memsat.frontend import Source as Source
 from memsat.frontend import read_decoded as read_decoded
 from memsat.frontend import read_source as read_source
 from memsat.program import Limits, SourceError, Span
+
+
+class Replacement(NamedTuple):
+    """`text` in place of `length` characters from this line and column."""
+
+    line: int
+    column: int
+    length: int
+    text: str
+
+
+def split_lines(text: str) -> list[str]:
+    """Each line with its own end."""
+    return re.findall(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+", text)
+
+
+def replaced(text: str, replacements: Iterable[Replacement]) -> str:
+    """The text with the replacements made. New lines end as its first does."""
+    lines = split_lines(text)
+    line_end = re.search(r"\r\n|\r|\n", text)
+    for number, column, length, new in sorted(replacements, reverse=True):
+        line, at = lines[number - 1], column - 1
+        inserted = new.replace("\n", line_end.group() if line_end else "\n")
+        lines[number - 1] = line[:at] + inserted + line[at + length :]
+    return "".join(lines)
 
 
 def rewrite(source: Source, change: Callable[[str], str], target: str, limits: Limits) -> None:
