@@ -77,7 +77,10 @@ class Heap:
     def class_name(self, type: Type) -> str:
         """What `Class.getName` gives."""
         if type.element:
-            return f"{self.class_name(type.element)}[]"
+            name = self.class_name(type.element)
+            if type.element.is_reference:
+                return f"[{name}" if type.element.element else f"[L{name};"
+            return "[" + {"boolean": "Z", "long": "J"}.get(name, name[0].upper())
         cls = type.declaration
         if cls is None:
             return type.name

@@ -10,7 +10,7 @@ from memsat.frontend.java.linking.program import Entry, Linker
 from memsat.frontend.java.lowering import Builder, Context, method_code
 from memsat.frontend.java.lowering.builder import ZERO
 from memsat.frontend.java.lowering.literals import constant_text
-from memsat.frontend.java.lowering.strings import is_printable
+from memsat.frontend.java.lowering.strings import has_exact_text
 from memsat.frontend.java.lowering.variables import read
 from memsat.frontend.java.semantics.classes import Field, JavaClass, Method
 from memsat.frontend.java.semantics.declarations import annotation_values, last_name
@@ -168,7 +168,7 @@ def _shown(linker: Linker, cell: Cell, value: Expression) -> Shown:
     heap = linker.memory.heap
     type = heap.type_of(cell)
     for reference in linker.analysis.content(cell) or () if type is ValueType.REFERENCE else ():
-        if not is_printable(heap, reference):
+        if not has_exact_text(heap, reference):
             what = f"a result that is printed by the `toString` of `{heap[reference].type}`"
             raise Unsupported(what, heap[reference].span, "put its fields in the result")
     return Shown(value, type)

@@ -69,4 +69,4 @@ class Frame:
     def is_decided(self) -> bool:
         """Whether all that has been seen to run here takes a single path."""
         branches = any(each.can_fail and each.can_hold for each in self.outcomes.values())
-        return not branches and all(len(targets) == 1 for targets in self.targets.values())
+        return not branches and all(len(targets) <= 1 for targets in self.targets.values())

@@ -64,6 +64,7 @@ class Interpreter:
         self.borrowed: dict[Cell, Span] = {}
         self.threads_started = False
         self._initialised: set[JavaClass] = set()
+        self._refused: dict[JavaClass, Unsupported] = {}
         self._own: list[tuple[JavaClass, int]] = []  # each class under way, and its first object
         self._per_thread: dict[Cell, int] = {}
         self._locks = 0
@@ -71,14 +72,21 @@ class Interpreter:
         self._depth = 0
 
     def initialise(self, cls: JavaClass, span: Span) -> None:
+        if cls in self._refused:
+            raise self._refused[cls]
         if cls in self._initialised:
             return
         self._initialised.add(cls)
-        if cls.superclass and not cls.is_interface:
-            self.initialise(cls.superclass, span)
-        if cls.members("field", "initialiser"):
-            self._own.append((cls, len(self.heap.objects) + 1))
-            self.run(initialiser_code(self.context, cls, static=True), [], span)
+        self._own.append((cls, len(self.heap.objects) + 1))
+        try:
+            if cls.superclass and not cls.is_interface:
+                self.initialise(cls.superclass, span)
+            if cls.members("field", "initialiser"):
+                self.run(initialiser_code(self.context, cls, static=True), [], span)
+        except Unsupported as error:
+            self._refused[cls] = error
+            raise
+        finally:
             self._own.pop()
 
     def run(self, code: Code, arguments: Sequence[int], span: Span) -> int:
@@ -139,7 +147,7 @@ class Interpreter:
                 self._access(frame, op, span)
             case ops.Require() if not frame.holds(op.condition):
                 if isinstance(op.failure, Refuse):
-                    raise frame.code.placed(op.failure, span).error
+                    raise Unsupported.of(frame.code.placed(op.failure, span))
                 raise _Thrown(heap.intern(Instance(op.failure, span)))
             case ops.Compute():
                 registers[op.target] = op.function(*map(value, op.arguments))
@@ -164,7 +172,9 @@ class Interpreter:
             case Assert() if not value(op.condition):
                 raise SourceError("this `assert` fails before the threads start", span)
             case Refuse():
-                raise frame.code.placed(op, span).error
+                raise Unsupported.of(frame.code.placed(op, span))
+            case External() if self.threads_started:
+                raise late_initialisation(span)
             case ops.Label() | ops.LoopBody() | ops.Require() | Assert() | Fence() | External():
                 pass
             case ops.Goto() | ops.Return():
@@ -180,7 +190,7 @@ class Interpreter:
         foreign = self.threads_started and not per_thread and not self._is_own(cell)
         if op.kind in ("read", "update"):
             if cell in self.poisoned:
-                raise self.poisoned[cell].error
+                raise Unsupported.of(self.poisoned[cell])
             if foreign:
                 self.borrowed[cell] = span
             frame.registers[op.target] = values.get(cell, 0)
@@ -199,5 +209,5 @@ class Interpreter:
 
 
 def late_initialisation(span: Span) -> Unsupported:
-    what = "a static initialiser that a thread sets off, and that shares variables with others,"
+    what = "a static initialiser that a thread sets off, and that has effects beyond its class,"
     return Unsupported(what, span, "use the class in the test's own static initialiser first")

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Set
 
 from memsat.frontend.java.code import Access
+from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.heap import ANY_BOXES, MONITOR, STATIC, Cell
 from memsat.frontend.java.linking.analysis import Analysis
 from memsat.frontend.java.linking.frames import Frame
@@ -29,6 +30,7 @@ class Memory:
         self.writers: dict[Cell, set[str]] = defaultdict(set)
         self._monitors: set[Cell] = set()
         self._locations: dict[Cell, Location] = {}
+        self._registers: dict[Cell, str] = {}
         self._taken: Counter[str] = Counter()
         accesses = list(self._accesses())
         for frame, op, cells in accesses:
@@ -41,7 +43,9 @@ class Memory:
         for cell, span in analysis.interpreter.borrowed.items():
             if cell in self.writers:
                 raise late_initialisation(span)
-        self.private = self._private(accesses) | slots
+        self.private = self._private(accesses, slots)
+        if not slots <= self.private:
+            raise Unsupported("a result that is not just read and written plainly", test.span)
         self.names = Names(self.heap, self.writers.keys(), test, root)
 
     def _accesses(self) -> Iterator[tuple[Frame, Access, list[Cell]]]:
@@ -51,12 +55,14 @@ class Memory:
                 if isinstance(op, Access) and op.kind != "freeze":
                     yield frame, op, cells
 
-    def _private(self, accesses: list[tuple[Frame, Access, list[Cell]]]) -> set[Cell]:
+    def _private(
+        self, accesses: list[tuple[Frame, Access, list[Cell]]], slots: Set[Cell]
+    ) -> set[Cell]:
         private = {
             cell
             for cell, threads in self.users.items()
             if cell.owner != STATIC and threads == {self.heap[cell.owner].thread}
-        }
+        }.union(slots)
         for _, op, cells in accesses:
             ordered = op.kind not in ("read", "write") or op.read_tags or op.write_tags
             if ordered or len(cells) > _MOST_PRIVATE_CHOICES:
@@ -76,7 +82,9 @@ class Memory:
         return final or self.heap.type_of(cell) is ValueType.REFERENCE
 
     def register(self, cell: Cell) -> str:
-        return f"{self.names.of_cell(cell)}#{cell.owner}"
+        """A field may hide another of its name, so each register has a number too."""
+        name = f"{self.names.of_cell(cell)}#{len(self._registers)}"
+        return self._registers.setdefault(cell, name)
 
     @property
     def locations(self) -> tuple[Location, ...]:

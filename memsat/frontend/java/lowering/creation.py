@@ -55,7 +55,10 @@ def instantiate(
     for each in cls.superclasses():
         hidden |= {field: read_local(b, local, None) for local, field in each.captures.items()}
         if each.outer:
-            hidden[each.outer] = _outer_instance(b, each, outer, span)
+            # A member class finds the outer instance of its superclass from its own.
+            member = each.around.owner is not None
+            found = _outer_instance(b, each, outer if member else None, span)
+            hidden[each.outer], outer = found.value, found if member else None
     instance = allocate(b, cls.raw, ZERO)
     for field, value in hidden.items():
         write(b, Variable(instance, field), value)
@@ -65,13 +68,10 @@ def instantiate(
     return instance
 
 
-def _outer_instance(b: Builder, cls: JavaClass, given: Operand | None, span: Span) -> Expression:
+def _outer_instance(b: Builder, cls: JavaClass, start: Operand | None, span: Span) -> Operand:
     assert cls.outer
-    wanted = cls.outer.type.declaration
-    if given and given.type.declaration and wanted in given.type.declaration.lineage:
-        return given.value
-    what = f"the inner class `{cls.name}`"
-    return enclosing_instance(b, lambda each: wanted in each.lineage, what, span).value
+    wanted, what = cls.outer.type.declaration, f"the inner class `{cls.name}`"
+    return enclosing_instance(b, lambda each: wanted in each.lineage, what, span, start)
 
 
 @lowers("new")

@@ -9,18 +9,28 @@ from memsat.frontend.java.semantics.types import CHAR
 from memsat.program import Constant, Expression, Shown, Span, java_text
 
 
-def is_printable(heap: Heap, reference: int) -> bool:
-    """Whether we know the text of an object: it has no `toString` of the user's."""
-    cls = heap[reference].type.declaration if reference else None
-    if cls and cls.in_library:
-        return not any(name in cls.fields for name in ("value", "array"))
-    return cls is None or all(m.owner.name == "Enum" for m in cls.methods("toString"))
+def has_exact_text(heap: Heap, reference: int) -> bool:
+    """Whether we print it just as Java does: null, a box, a string, a class or an enum constant."""
+    type = heap[reference].type if reference else None
+    if type is None or type.unboxed != type or type.is_class("String") or type.is_class("Class"):
+        return True
+    methods = type.declaration.methods("toString") if type.declaration else []
+    return any(method.owner.raw.is_class("Enum") for method in methods)
+
+
+def _is_printable(heap: Heap, reference: int) -> bool:
+    """Where Java would print a hash code, we print the object's name."""
+    if has_exact_text(heap, reference):
+        return True
+    lineage = cls.lineage if (cls := heap[reference].type.declaration) else ()
+    classes = (each for each in lineage if not (each.is_interface or each.raw.is_class("Object")))
+    return not any(c.in_library or c.own_methods("toString") for c in classes)
 
 
 def require_printable(b: Builder, reference: Expression, span: Span) -> None:
     heap = b.heap
     refusal = Unsupported("printing an object by its `toString`", span, "print its fields")
-    b.require(Satisfies(reference, lambda it: is_printable(heap, it)), refusal.refusal(span))
+    b.require(Satisfies(reference, lambda it: _is_printable(heap, it)), refusal.refusal(span))
 
 
 def parts_of(b: Builder, operand: Operand, span: Span) -> tuple[str | Shown, ...]:

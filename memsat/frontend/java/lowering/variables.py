@@ -95,11 +95,15 @@ def check_store(b: Builder, variable: Variable, type: Type, value: Expression) -
 
 
 def enclosing_instance(
-    b: Builder, wanted: Callable[[JavaClass], bool], what: str, span: Span
+    b: Builder,
+    wanted: Callable[[JavaClass], bool],
+    what: str,
+    span: Span,
+    start: Operand | None = None,
 ) -> Operand:
-    """The innermost of `this` and the instances around it whose class is `wanted`."""
-    cls: JavaClass | None = None if b.static else b.owner
-    instance: Expression = THIS
+    """The innermost of `start`, or `this`, and the instances around it whose class is `wanted`."""
+    cls = start.type.declaration if start else None if b.static else b.owner
+    instance = start.value if start else THIS
     while cls and not wanted(cls):
         if cls.outer:
             instance = read(b, Variable(instance, cls.outer))
