@@ -32,10 +32,14 @@ RESERVATION = "<reservation>"  # the register that holds a thread's latest load-
 
 @dataclass(frozen=True, slots=True)
 class Loop:
-    """`last` is its backward jump. `exits` maps each branch that can leave it to the way out."""
+    """`last` is its backward jump. `exits` maps each branch that can leave it to the way out.
+
+    `inputs` maps such a branch to the registers that its condition is computed from.
+    """
 
     last: int
     exits: dict[int, int]
+    inputs: dict[int, list[str]]
 
 
 def successors(code: Code, pc: int) -> tuple[int, ...]:
@@ -64,7 +68,19 @@ def find_loop(code: Code, marker: int) -> Loop:
     beyond = {target for targets in edges.values() for target in targets if target not in edges}
     leaving = _reaching(beyond, edges) - stays
     exits = {pc: target for pc in stays for target in edges[pc] if target in leaving}
-    return Loop(last, exits)
+    body = code[first : last + 1]
+    return Loop(last, exits, {pc: _inputs(expressions_of(code[pc]), body) for pc in exits})
+
+
+def _inputs(expressions: list[Expression], body: Code) -> list[str]:
+    assigned: dict[str, list[Expression]] = {}
+    for instruction in body:
+        if isinstance(instruction, Assign):
+            assigned.setdefault(instruction.target, []).append(instruction.value)
+    names = registers_of(expressions)
+    for name in names:
+        names += registers_of(assigned.pop(name, ()))
+    return list(dict.fromkeys(names))
 
 
 def _reaching(goals: set[int], edges: dict[int, tuple[int, ...]]) -> set[int]:

@@ -7,8 +7,8 @@ from graphlib import TopologicalSorter
 from memsat.program import dependencies
 from memsat.program.emitter import Emitter
 from memsat.program.errors import Span
-from memsat.program.expressions import Expression, FinalRegister, leaves
-from memsat.program.flow import Loop, expressions_of, find_loop, live_registers, registers_of
+from memsat.program.expressions import Constant, Expression, FinalRegister, leaves
+from memsat.program.flow import Loop, expressions_of, find_loop, live_registers
 from memsat.program.guarded import Guarded, Kind, StopKind, Visit
 from memsat.program.instructions import Assert, Branch, Cutoff, Iterate, Jump, Refuse, Shown, Throw
 from memsat.program.limits import Limits
@@ -213,9 +213,9 @@ class _Unroller:
         if taken not in (ALWAYS, NEVER):
             trip.may_leave = True
         elif trip.loop.exits[pc] != (branch.target if taken == ALWAYS else pc + 1):
-            names = registers_of([branch.condition])
-            decision = (pc, *(paths.registers.get(name, ZERO) for name in names))
-            trip.counts_down |= bool(names) and decision not in trip.decisions
+            values = [paths.registers.get(name, ZERO) for name in trip.loop.inputs[pc]]
+            decision = (pc, *(value for value in values if isinstance(value, Constant)))
+            trip.counts_down |= bool(values) and decision not in trip.decisions
             trip.decisions.add(decision)
 
     def _iterate(self, pc: int, span: Span, retries: int, paths: Paths) -> None:

@@ -82,8 +82,8 @@ class _Builder(Transformer[Token, Any]):
         return Claim(str(words[0]), [], words[0], words[0])
 
     def group(self, items: list[Any]) -> Claim:
-        opening, claim, closing = items
-        return claim._replace(opening=opening, closing=closing)
+        claim: Claim = items[1]
+        return claim._replace(opening=items[0], closing=items[2])
 
     def atom(self, words: list[Token]) -> Claim:
         return Claim("=" if words[1][0] == "=" else "!=", [], words[0], words[-1])

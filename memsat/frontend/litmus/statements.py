@@ -29,6 +29,8 @@ from memsat.program.instructions import Tags
 Node = Tree[Any]
 SIZE = 4  # of every value, in bytes
 _END = "<end>"
+_LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"]
+_TIGHTNESS = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs.split()}
 _NAMED_VALUES = {"true": ONE, "false": ZERO, "NULL": ZERO}
 
 
@@ -39,6 +41,19 @@ def _parser() -> Lark:
 
 def token(node: Node, index: int = 0) -> Token:
     return cast(Token, node.children[index])
+
+
+def _by_precedence(first: Node, *rest: Any) -> Node:
+    """The tree of a chain of operands and binary operators."""
+    operands = [first]
+    operators: list[Any] = []
+    for operator, operand in zip((*rest[::2], None), (*rest[1::2], first), strict=True):
+        while operators and _TIGHTNESS[operators[-1]] >= _TIGHTNESS.get(operator or "", 0):
+            right = operands.pop()
+            operands.append(Tree("binary", [operands.pop(), operators.pop(), right]))
+        operators.append(operator)
+        operands.append(operand)
+    return operands[0]
 
 
 class Statements(Dialect):
@@ -88,6 +103,8 @@ class Statements(Dialect):
         if self._depth > self.memory.limits.nesting:
             what = "the code is nested too deeply"
             raise self.memory.limits.exceeded("nesting", what, self.code.span)
+        if node.data == "chain":
+            node = _by_precedence(*node.children)
         value: Expression | None = getattr(self, f"_{node.data}")(*node.children)
         self._depth -= 1
         return value
@@ -192,15 +209,22 @@ class Statements(Dialect):
         self.run(effect)
 
     def _assignment(self, target: Node, sign: Token, source: Node) -> None:
-        if sign != "=":
-            source = Tree("binary", [target, sign[:-1], source])
         if target.data == "name":
+            source = source if sign == "=" else Tree("binary", [target, sign[:-1], source])
             self._assign(token(target), self.value(source))
-        elif target.data == "prefix" and target.children[0] == "*":
-            address, value = self.values(Tree("address", target.children), source)
-            self.code.write(address, SIZE, value)
-        else:
+            return
+        if target.data != "prefix" or token(target) != "*":
             raise SourceError("this cannot be assigned to", self.code.span)
+        pointer: Node = Tree("address", target.children)
+        if sign != "=":  # the pointer is evaluated once
+            pointer = Tree("lowered", [self.value(pointer)])
+            old: Node = Tree("prefix", [token(target), pointer])
+            source = Tree("binary", [old, sign[:-1], source])
+        address, value = self.values(pointer, source)
+        self.code.write(address, SIZE, value)
+
+    def _lowered(self, value: Expression) -> Expression:
+        return value
 
     def _step(self, first: Any, second: Any) -> None:
         target, sign = (first, second) if isinstance(first, Tree) else (second, first)

@@ -22,7 +22,8 @@ _BEYOND_USER_LEVEL = re.compile(
 
 
 def parser_for(grammar: str, **options: Any) -> Lark:
-    return load_parser(Path(__file__).with_name(f"{grammar}.lark"), **options)
+    # The contextual lexer would compile a pattern for each state of the parser, on every start.
+    return load_parser(Path(__file__).with_name(f"{grammar}.lark"), lexer="basic", **options)
 
 
 def parse(parser: Lark, layout: Layout, section: Stretch, start: str) -> Any:

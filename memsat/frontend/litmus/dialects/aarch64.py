@@ -37,7 +37,8 @@ class AArch64(Arithmetic):
         "virtual memory": r"tlbi|at|.*_el[0-3]",
         "cache maintenance": r"dc|ic",
         "memory tags": r"ldg|stz?2?g|irg|addg|subg|gmi",
-        "vectors": r"[vqdshbzp]\d+(\..*)?|(ld|st)(nt|ap|l)?[1-4].*|movi|dup|f[a-z]+|ptrue|while..",
+        "vectors": r"[vqdshbzp]\d+(\..*)?|(ld|st)(nt|ap|l)?[1-4].*|movi|dup|"
+        r"f(add|sub|mul|div|mov|cmp)|ptrue|while..",
         "exceptions or system registers": r"svc|eret|udf|mrs|msr|brk|hvc",
         "the address of code": r"adrp?|bl|blr|br",
     }

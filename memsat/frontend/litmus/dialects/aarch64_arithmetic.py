@@ -30,12 +30,12 @@ _INVERTING = {"bic": "&", "orn": "|", "eon": "^"}
 class Arithmetic(Assembly):
     has_offsets = True
     registers: ClassVar = {
+        "xzr": ZERO_REGISTER,
+        "wzr": ZERO_REGISTER,
         **{f"{view}{number}": f"X{number}" for number in range(31) for view in "xw"},
         "fp": "X29",
         "lr": "X30",
         "sp": "SP",
-        "xzr": ZERO_REGISTER,
-        "wzr": ZERO_REGISTER,
     }
 
     def name(self, operand: Operand | None) -> str:

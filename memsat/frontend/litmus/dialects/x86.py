@@ -301,7 +301,7 @@ class X86_64(_Intel):
             return _Place(register(name), name, size=size)
         if word.startswith("$"):
             return _Place(self._variable(word[1:]))
-        if view in ("ah", "bh", "ch", "dh", "rip") or "mm" in view:
+        if view in ("ah", "bh", "ch", "dh", "rip") or view[1:3] == "mm":
             word = view  # not a symbolic register, so it is refused
         return _Place(register(self.name(word)), word)
 
