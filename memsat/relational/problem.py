@@ -17,9 +17,6 @@ from memsat.sat import (
     Cnf,
     Model,
     bitvectors,
-    blocking_clause,
-    by_cubes,
-    count_models,
 )
 
 Labels = Iterable[Hashable]
@@ -137,41 +134,25 @@ class Problem:
 
         A tuple once given is ruled out for good, or else whenever the label `under` is assumed.
         """
-        cnf, unless = self._cnf, self._unless(under)
-        gates = self._gates(projection)
-        variables = cnf.observe(gates)
-        assumed = self._assumed([*labels, under] if unless else labels, assuming)
-        gate_of = dict(zip(variables, gates, strict=True))
-        while True:
-            satisfiable, assignment = cnf.solver.solve(cnf.assumptions(assumed))
-            if not satisfiable:
-                return
-            self._found(cnf.model(assignment))
-            other = blocking_clause(assignment, variables)
-            cnf.add((*unless, *[gate_of[n] if n > 0 else -gate_of[-n] for n in other]))
-            yield tuple([self.value(node) for node in projection])
+        assumed = self._assumed(labels if under is None else [*labels, under], assuming)
+        models = self._cnf.exhaust(self._gates(projection), assumed, self._unless(under))
+        return self._project(models, projection)
 
     def stream(
         self, projection: Sequence[Node], labels: Labels = (), assuming: Iterable[Formula] = ()
     ) -> Iterator[tuple[Any, ...]]:
-        """As `distinct`, but nothing stays ruled out, and memory does not grow with the answers."""
-        cnf = self._cnf
-        variables = cnf.observe(self._gates(projection))
-        assumed = cnf.assumptions(self._assumed(labels, assuming))
-        for assignment in by_cubes(cnf.solver, variables, assumed, cnf.unused_variable):
-            self._found(cnf.model(assignment))
-            yield tuple([self.value(node) for node in projection])
-            cnf.assumptions(())  # the caller may have required more
+        """As `distinct`, but nothing stays ruled out, and memory does not grow with the answers.
+
+        What is required once the stream has begun has no effect on it.
+        """
+        models = self._cnf.models(self._gates(projection), self._assumed(labels, assuming))
+        return self._project(models, projection)
 
     def count(
         self, projection: Sequence[Node], labels: Labels = (), method: str | None = None
     ) -> int:
         """How many tuples `stream` would give. `method` forces "ganak" or "enumerate"."""
-        cnf = self._cnf
-        variables = cnf.observe(self._gates(projection))
-        units = [(number,) for number in cnf.assumptions(self._assumed(labels, ()))]
-        budget = self._circuit.budget
-        return count_models([*cnf.clauses, *units], variables, cnf.solver_name, budget, method)
+        return self._cnf.count(self._gates(projection), self._assumed(labels, ()), method)
 
     def dimacs(self, labels: Labels = ()) -> str:
         """The clauses in the DIMACS format, with the labels switched on and all others off."""
@@ -225,6 +206,13 @@ class Problem:
             expect("assuming", formula, Formula)
             assumed.append(self._translate(formula))
         return list(dict.fromkeys(assumed))
+
+    def _project(
+        self, models: Iterable[Model], projection: Sequence[Node]
+    ) -> Iterator[tuple[Any, ...]]:
+        for model in models:
+            self._found(model)
+            yield tuple([self.value(node) for node in projection])
 
     def _found(self, model: Model) -> None:
         self._model, self._values, self._core = model, {}, None

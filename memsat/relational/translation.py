@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
-from typing import Any
+from typing import Any, get_args
 
 from memsat.relational import matrices
 from memsat.relational.acyclicity import acyclic_gate
@@ -13,7 +13,7 @@ from memsat.relational.clauses import Clausifier
 from memsat.relational.closure import closure
 from memsat.relational.fixpoints import least_solution
 from memsat.relational.matrices import NO_ROW, Algebra, Matrix, Row
-from memsat.relational.nodes import DEEP, LogicError, Node, stepping_stones, univ
+from memsat.relational.nodes import DEEP, LogicError, Node, Operator, stepping_stones, univ
 from memsat.sat import FALSE, TRUE, Circuit, bitvectors
 
 
@@ -310,7 +310,7 @@ class Translator:
 
 
 _RULES: dict[str, Callable[[Translator, Node], Any]] = {
-    name[1:]: rule for name, rule in vars(Translator).items()
+    op: getattr(Translator, f"_{op}") for op in get_args(Operator)
 }
 
 

@@ -5,7 +5,6 @@ from memsat.sat.circuit import FALSE, TRUE, Circuit, Clause
 from memsat.sat.cnf import Cnf, Model
 from memsat.sat.cores import HittingSets, minimal_cores, minimize
 from memsat.sat.counting import count_models
-from memsat.sat.enumeration import blocking_clause, by_cubes
 from memsat.sat.limits import Budget, EffortLimit, SizeLimit, TimeLimit
 from memsat.sat.solver import SOLVERS, check_solver
 
@@ -23,8 +22,6 @@ __all__ = [
     "SizeLimit",
     "TimeLimit",
     "bitvectors",
-    "blocking_clause",
-    "by_cubes",
     "check_solver",
     "count_models",
     "minimal_cores",

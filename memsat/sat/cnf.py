@@ -7,9 +7,11 @@ variables, so that it never sees the gates that nothing uses.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from memsat.sat.circuit import FALSE, TRUE, Circuit, Clause
+from memsat.sat.counting import count_models
+from memsat.sat.enumeration import by_cubes
 from memsat.sat.solver import Solver
 
 _BATCH = 1024
@@ -34,11 +36,11 @@ class _Numbering(dict[int, int]):
 
 
 class Cnf:
-    """`clauses` and `assumptions` are in the solver's numbering; all else is in the circuit's."""
+    """Only `clauses` and what `assumptions` returns are in the solver's numbering."""
 
     def __init__(self, circuit: Circuit, solver: str) -> None:
         self.circuit = circuit
-        self.solver_name = solver
+        self._solver_name = solver
         self.solver = Solver(solver, circuit.budget)
         self.clauses: list[Clause] = [(TRUE,)]
         self._sent = 0
@@ -66,31 +68,49 @@ class Cnf:
         self._send()
         return numbers
 
-    def observe(self, gates: Sequence[int]) -> list[int]:
+    def _observe(self, gates: Sequence[int]) -> list[int]:
         """The solver's variables for the gates, each made equivalent to its gate."""
         self.assumptions(-gate for gate in gates)
         return self.assumptions(gates)
 
-    def unused_variable(self) -> int:
-        self._numbering.variables += 1
-        return self._numbering.variables
+    def _snapshot(self, literals: Iterable[int]) -> list[Clause]:
+        """All the clauses so far, and a unit clause for each of the literals."""
+        units = [(number,) for number in self.assumptions(literals)]
+        return [*self.clauses, *units]
+
+    def models(self, gates: Sequence[int], literals: Iterable[int]) -> Iterator[Model]:
+        """With the literals true, one model of the clauses so far for each value of the gates."""
+        variables = self._observe(gates)
+        clauses, known = self._snapshot(literals), len(self.clauses)
+        for assignment in by_cubes(clauses, variables, self._solver_name, self.circuit.budget):
+            yield Model(self.circuit, assignment, self._numbering, self._defined_at, known)
+
+    def count(self, gates: Sequence[int], literals: Iterable[int], method: str | None) -> int:
+        """How many models `models` would give."""
+        variables = self._observe(gates)
+        clauses = self._snapshot(literals)
+        return count_models(clauses, variables, self._solver_name, self.circuit.budget, method)
+
+    def exhaust(
+        self, gates: Sequence[int], literals: Sequence[int], unless: Clause
+    ) -> Iterator[Model]:
+        """As `models`, but each value is then ruled out, unless a literal of `unless` holds."""
+        self._observe(gates)
+        while isinstance(model := self.solve(literals), Model):
+            self.add((*unless, *[-gate if model.holds(gate) else gate for gate in gates]))
+            yield model
 
     def solve(self, literals: Sequence[int], conflicts: int | None = None) -> Model | list[int]:
         """A model in which the literals hold, or else some of them that cannot hold together."""
         numbers = self.assumptions(literals)
         satisfiable, answer = self.solver.solve(numbers, conflicts)
         if satisfiable:
-            return self.model(answer)
+            return Model(self.circuit, answer, self._numbering, self._defined_at, self._sent)
         core = set(answer)
         return [literal for literal, n in zip(literals, numbers, strict=True) if n in core]
 
-    def model(self, assignment: list[int]) -> Model:
-        """The model for an assignment that the solver has only just found."""
-        return Model(self.circuit, assignment, self._numbering, self._defined_at, self._sent)
-
     def dimacs(self, literals: Sequence[int]) -> str:
-        units = [(number,) for number in self.assumptions(literals)]
-        lines = [" ".join(map(str, (*clause, 0))) for clause in (*self.clauses, *units)]
+        lines = [" ".join(map(str, (*clause, 0))) for clause in self._snapshot(literals)]
         return "\n".join([f"p cnf {self.variables} {len(lines)}", *lines, ""])
 
     def _define(self, literal: int) -> None:

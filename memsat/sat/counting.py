@@ -12,7 +12,6 @@ from collections.abc import Iterable, Sequence
 from memsat.sat.circuit import Clause
 from memsat.sat.enumeration import by_cubes
 from memsat.sat.limits import Budget
-from memsat.sat.solver import Solver
 
 METHODS = ("ganak", "enumerate")
 
@@ -127,15 +126,8 @@ def _enumerate(
     clauses: Sequence[Clause], variables: list[int], name: str, budget: Budget, limit: int | None
 ) -> int:
     """The count, or `limit` if that is less."""
-    clauses, variables = _renumber(clauses, variables)
-    unused = itertools.count(len(_variables(clauses)) + 1)
-    solver = Solver(name, budget)
-    try:
-        solver.add(clauses)
-        models = by_cubes(solver, variables, (), unused.__next__)
-        return sum(1 for _ in itertools.islice(models, limit))
-    finally:
-        solver.close()
+    models = by_cubes(*_renumber(clauses, variables), name, budget)
+    return sum(1 for _ in itertools.islice(models, limit))
 
 
 def _ganak(clauses: list[Clause], variables: list[int], budget: Budget) -> int:
