@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 from memsat.bounds import Shape
@@ -44,14 +45,18 @@ class Legality:
         self.theory = theory
         self.labelled = labelled
         self.most_speculations = solving.speculations
+        self.effort: int | None = None  # conflicts for each search, or else `EffortLimit`
         self.too_shallow = False  # the limit on speculations has decided an answer
         assumptions = Assumptions(Origin.ANYWHERE) if labelled else theory.assumptions
         narrow = narrow and theory.promises.opaque_values
         self.shape = Shape(guarded, analyse(guarded, assumptions), narrow)
         self.bounds = Bounds(self.shape.universe)
-        self.problem = Problem(self.bounds, solving.solver, solving.deadline, solving.max_clauses)
+        # Glucose looks at its budget only when it restarts, which it can put off for seconds.
+        solver = "minisat" if labelled and solving.solver == "glucose" else solving.solver
+        self.problem = Problem(self.bounds, solver, solving.deadline, solving.max_clauses)
         self.parts = Parts(guarded.program)
         self.required: list[tuple[Part | None, Formula]] = []
+        self._enumerations = count()
         self.speculations: list[Speculation] = []
         self.final = Candidate(self.shape, self.bounds, labelled)
         self._constrain(self.final)
@@ -80,14 +85,22 @@ class Legality:
 
         Without `story`, the execution may come with no speculations to show.
         """
-        return any(self.problem.solve(labels, way) for way in self._ways(assuming, labels, story))
+        return any(self._solve(labels, way) for way in self._ways(assuming, labels, story))
 
     def distinct(
         self, projection: Sequence[Node], assuming: Sequence[Formula] = ()
     ) -> Iterator[tuple[Any, ...]]:
-        """Each value of `projection` in such executions. They are ruled out for good."""
-        for way in self._ways(assuming, (), story=False):
-            yield from self.problem.distinct(projection, assuming=way)
+        """Each value of `projection` in such executions."""
+        found = Part("found", "assertion", str(next(self._enumerations)))  # rules out the known
+        for way in self._ways(assuming, [found], story=False):
+            yield from self.problem.distinct(projection, assuming=way, under=found)
+
+    def covers(self, other: Theory) -> bool:
+        """Whether `problem`, with nothing assumed, has just the executions of `other`."""
+        if self.speculations or self.labelled:
+            return False
+        mine = self.shape.analysis
+        return other is self.theory or analyse(self.shape.guarded, other.assumptions) == mine
 
     def deepen(self, depth: int) -> None:
         """Add speculations until there are `depth`."""
@@ -132,13 +145,16 @@ class Legality:
             if depth:
                 yield [*assuming, self.speculations[-1].finishes]
             if depth == self.most_speculations:
-                self.too_shallow |= self.problem.solve(labels, assuming)
-                self.problem.solve(labels, [*assuming, self.speculations[-1].finishes])
+                self.too_shallow |= self._solve(labels, assuming)
+                self._solve(labels, [*assuming, self.speculations[-1].finishes])
                 return
-            if not self.problem.solve(labels, assuming):
+            if not self._solve(labels, assuming):
                 return
             deeper = max(depth + 1, depth * 3 // 2)
             self.deepen(min(deeper, self.complete_depth, self.most_speculations or deeper))
+
+    def _solve(self, labels: Sequence[Part], assuming: Sequence[Formula]) -> bool:
+        return self.problem.solve(labels, assuming, conflicts=self.effort)
 
     def _constrain(self, e: Candidate) -> None:
         for formula in e.structure():

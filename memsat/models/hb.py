@@ -71,10 +71,32 @@ class HappensBefore(Model):
     @axiom
     def no_read_from_the_future(self, e: Execution) -> Formula:
         """A read does not see a write that it happens before."""
-        return no(e.W & hb(e))
+        return _sees_no_future(e, e.W)
 
     @axiom
     def no_intervening_write(self, e: Execution) -> Formula:
         """A read does not see a write when another write happens between the two."""
-        overwritten = (hb(e) & e.same_location).restrict(e.writes, e.writes)
-        return no(e.rf & (overwritten @ before(e)))
+        return _sees_no_hidden_write(e, e.W)
+
+    def shortcut(self, e: Execution) -> Formula:
+        # The axioms look at `so` only where actions conflict, and any acyclic part of it extends
+        # to a total order. For a volatile read, the axioms on `so` imply those on `hb`.
+        conflicts = (e.same_location - product(e.reads, e.reads)) | e.same_monitor
+        plain = e.W.restrict(e.reads - e.volatile, None)
+        return (
+            acyclic((so(e) & conflicts) | e.text_order)
+            & self.proper_locking(e)
+            & self.volatile_consistency(e)
+            & self.atomic_updates(e)
+            & _sees_no_future(e, plain)
+            & _sees_no_hidden_write(e, plain)
+        )
+
+
+def _sees_no_future(e: Execution, seen: Expr) -> Formula:
+    return no(seen & hb(e))
+
+
+def _sees_no_hidden_write(e: Execution, seen: Expr) -> Formula:
+    overwritten = (hb(e) & e.same_location).restrict(e.writes, e.writes)
+    return no(seen.inverse & (overwritten @ before(e)))

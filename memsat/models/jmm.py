@@ -59,5 +59,7 @@ class JMM(HappensBefore):
         return (hb(s.final) @ (s.C & s.final.externals)).within(s.C)
 
     def evidently_legal(self, e: Execution) -> Formula:
-        # Commit the actions one by one in this order: each prefix justifies the next action.
-        return acyclic(hb(e) | e.rf)
+        # Where hb and rf have no cycle, commit the actions one by one in their order: each prefix
+        # justifies the next action. What a volatile read sees is in hb already.
+        racy = e.rf.restrict(None, e.reads - e.volatile)
+        return acyclic(racy | hb(e).restrict(racy.range, racy.domain))

@@ -1,3 +1,4 @@
+from memsat.models.execution import Execution
 from memsat.models.hb import hb, so, sw
 from memsat.models.jmm import CAUSAL, JMM
 from memsat.models.model import rule
@@ -44,3 +45,6 @@ class OriginalJMM(JMM):
     def synchronisation_persists(self, s: Step) -> Formula:
         """Rule 8: a synchronises-with edge that a commit relied on stays in later speculations."""
         return needed(s).within(s.speculated(sw))
+
+    def shortcut(self, e: Execution) -> Formula:
+        return super().shortcut(e) & self.synchronisation_order(e)  # rule 2 looks at all of `so`

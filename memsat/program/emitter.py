@@ -68,6 +68,7 @@ class Emitter:
         self.final_registers: dict[str, Mapping[str, Expression]] = {}
         self.nests_locks = False
         self._final_values: dict[Location, FinalValue] = {}
+        self._switch_at: dict[Span, Register] = {}
         self._reserving: list[Action] = []
 
     def value(self, expression: Expression, registers: Mapping[str, Expression]) -> Expression:
@@ -150,7 +151,10 @@ class Emitter:
         return family[-1]
 
     def _switch(self, edit: Span | Field) -> Register:
-        return self.switches.setdefault(edit, Register(f"edit{len(self.switches)}"))
+        """Fields that are declared together share their modifiers, and so their switch."""
+        span = edit.span if isinstance(edit, Field) else edit
+        switch = self._switch_at.setdefault(span, Register(f"edit{len(self._switch_at)}"))
+        return self.switches.setdefault(edit, switch)
 
     def _action(
         self,

@@ -56,10 +56,10 @@ def check_run(run: Run) -> CheckResult:
     if not run.options.core:
         return result(Verdict.FORBIDDEN, bounds=bounds)
     try:
-        core = Explanation(run, narrow=not graded).members()
+        core, caveat = Explanation(run, narrow=not graded).within_reach()
     except (TimeLimit, SizeLimit) as limit:
         run.timed_out = True
         what = "the time limit" if isinstance(limit, TimeLimit) else "--max-clauses"
         return result(Verdict.FORBIDDEN, bounds=bounds, message=f"no core was found within {what}")
-    message = None if core else "no execution runs every thread to its end"
+    message = caveat if core else "no execution runs every thread to its end"
     return result(Verdict.FORBIDDEN, bounds=bounds, core=core, message=message)

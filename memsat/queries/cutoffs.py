@@ -29,13 +29,14 @@ def bounds_that_matter(
         sentences.append(f"more speculations than {solved.most_speculations} could change this")
     if any(stop.kind is StopKind.BOUND for stop in run.guarded.stops):
         theory = run.theory.well_formed()
-        legality = run.legality(theory)
+        legality = solved if solved.covers(theory) else run.legality(theory)
         cuts = _reachable(legality, lambda stop: legality.final.reaches(stop))
         if cuts and settled and theory.promises.removable_reads:
             busy = _reachable(
                 legality, lambda stop: _without_idling(legality, stop, idle_iterations)
             )
-            if len(busy) < len(cuts) and (theory is run.theory or settled(legality)):
+            # A formula that has needed no speculation has settled it already.
+            if len(busy) < len(cuts) and (legality is solved or settled(legality)):
                 cuts = busy
         run.loops_were_cut = bool(cuts)
         sentences += (_sentence(run, stop) for stop in cuts)
@@ -62,7 +63,7 @@ def _reachable(legality: Legality, formula: Callable[[Stop], Formula]) -> list[S
     found: dict[object, Stop] = {}
     for stop in legality.shape.guarded.stops:
         wanted = stop.kind is StopKind.BOUND and stop.span not in found
-        if wanted and legality.satisfiable([formula(stop)]):
+        if wanted and legality.problem.solve(assuming=[formula(stop)]):
             found[stop.span] = stop
     return list(found.values())
 

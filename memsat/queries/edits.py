@@ -6,17 +6,17 @@ from collections.abc import Iterable
 
 from memsat.frontend import Source, comments
 from memsat.program import Field, Span
+from memsat.queries.files import Replacement, replaced, split_lines
 from memsat.queries.results import Edit
 
 _FENCE = "VarHandle.fullFence();"
 _IMPORT = "import java.lang.invoke.VarHandle;"
-_LINE = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 
 
-def edit_for(switch: Span | Field, text: str) -> Edit:
-    if isinstance(switch, Field):
-        span = switch.span
-        return Edit(span.line, span.column, "volatile ", f"make `{switch.name}` volatile")
+def edit_at(switch: Span, fields: Iterable[Field], text: str) -> Edit:
+    """A modifier where one of `fields` is declared, and a fence anywhere else."""
+    if names := [f"`{field.name}`" for field in fields if field.span == switch]:
+        return Edit(switch.line, switch.column, "volatile ", f"make {' and '.join(names)} volatile")
     line = text.split("\n")[switch.line - 1]
     indent, rest = line[: switch.column - 1], line[switch.column - 1 :].strip()
     deeper = ("\t" if "\t" in indent else "    ") if rest.startswith("}") else ""
@@ -43,18 +43,11 @@ def imports_for(edits: Iterable[Edit], source: Source) -> tuple[Edit, ...]:
 
 
 def edited(text: str, edits: Iterable[Edit]) -> str:
-    """The text with the edits made. New lines end as the file's first does."""
-    lines: list[str] = _LINE.findall(text)
-    line_end = re.search(r"\r\n|\r|\n", text)
-    for edit in sorted(edits, reverse=True):
-        line, at = lines[edit.line - 1], edit.column - 1
-        inserted = edit.inserted.replace("\n", line_end.group() if line_end else "\n")
-        lines[edit.line - 1] = line[:at] + inserted + line[at:]
-    return "".join(lines)
+    return replaced(text, (Replacement(edit.line, edit.column, 0, edit.inserted) for edit in edits))
 
 
 def unified_diff(source: Source, text: str) -> str:
-    before, after = (_LINE.findall(version) for version in (source.text, text))
+    before, after = (split_lines(version) for version in (source.text, text))
     lines = difflib.unified_diff(before, after, source.path, source.path)
     unfinished = "\n\\ No newline at end of file\n"
     return "".join(line if line.endswith("\n") else line + unfinished for line in lines)

@@ -31,7 +31,9 @@ def count(
     """
 
     def ask(run: Run) -> CountResult:
-        return _result(run, lambda legality: (_count(legality, _ended(legality), method), False))
+        return _result(
+            run, lambda legality: (count_where(legality, _ended(legality), method), False)
+        )
 
     return answer(CountResult, ask, test, model, settle(options, changes), asserts="ignored")
 
@@ -62,11 +64,6 @@ def executions(
     return answer(CountResult, partial(_result, tally=stream), test, model, options, "ignored")
 
 
-def count_executions(run: Run, condition: Callable[[Legality], Formula]) -> int:
-    legality = run.legality()
-    return _count(legality, condition(legality), None)
-
-
 def _ended(legality: Legality) -> Formula:
     final = legality.final
     kept = final.values.truth(final.shape.guarded.filter)
@@ -78,11 +75,11 @@ def _identity(legality: Legality) -> list[Expr]:
     return [final.A, final.W, *([] if legality.coherence is None else [legality.coherence])]
 
 
-def _count(legality: Legality, condition: Formula, method: str | None) -> int:
+def count_where(legality: Legality, condition: Formula, method: str | None = None) -> int:
     if legality.theory.rules:  # the depth that is needed shows only during enumeration
         return sum(1 for _ in legality.distinct(_identity(legality), [condition]))
-    legality.require(condition)
-    return legality.problem.count(_identity(legality), method=method)
+    legality.problem.require(condition, label=condition)
+    return legality.problem.count(_identity(legality), [condition], method)
 
 
 def _result(run: Run, tally: Callable[[Legality], tuple[int, bool]]) -> CountResult:

@@ -9,9 +9,14 @@ from memsat.models.symbolic import symbolic_formula
 from memsat.queries.question import Question, question_of
 from memsat.queries.results import Member
 from memsat.queries.run import Run
-from memsat.relational import minimize, render
+from memsat.relational import EffortLimit, minimize, render
 
 _ORDER_SHOWN = ("program", "assertion", "axiom")
+
+# That a write is not needed can be a pigeonhole problem: n freed writes against n + 1 values.
+# So each member gets a number of conflicts, fewer as the formula grows.
+EFFORT = 100_000_000  # conflicts times clauses
+LEAST_CONFLICTS = 1_000
 
 
 class Explanation:
@@ -31,29 +36,50 @@ class Explanation:
         return None if self.question.find(parts) else self.legality.problem.core()
 
     def minimal_core(self, parts: Sequence[Part] | None = None) -> list[Part] | None:
-        """Dropping any one part of the result makes the outcome possible.
+        """Dropping any one part of the result makes the outcome possible."""
+        candidates = self._candidates(self.parts if parts is None else parts)
+        if candidates is None:
+            return None
+        return sorted(minimize(candidates, self.conflict), key=self.parts.index)
 
-        Statements are the first to go and axioms the last, so that the rules do the explaining.
-        """
-        parts = self.parts if parts is None else parts
+    def within_reach(self) -> tuple[tuple[Member, ...], str | None]:
+        """A core, which is minimal unless it comes with a message that says otherwise."""
+        candidates = self._candidates(self.parts)
+        if candidates is None:
+            raise AssertionError("the labelled formula allows what the verdict forbids")
+        doubtful = 0
+
+        def conflict(parts: Sequence[Part]) -> frozenset[Part] | None:
+            nonlocal doubtful
+            clauses = self.legality.problem.clauses
+            effort = max(LEAST_CONFLICTS, EFFORT // (clauses + 1))
+            self.legality.effort = effort // 10 if doubtful else effort
+            try:
+                return self.conflict(parts)
+            except EffortLimit:
+                doubtful += 1
+                return None
+
+        core = sorted(minimize(candidates, conflict), key=self.parts.index)
+        caveat = (
+            f"this core may not be minimal: it is too hard to tell quickly whether {doubtful}"
+            " of its members are needed; `memsat core` takes as long as that needs"
+        )
+        return tuple(map(self.member, core)), caveat if doubtful else None
+
+    def _candidates(self, parts: Sequence[Part]) -> list[Part] | None:
+        """Statements are the first to go and axioms the last, so that the rules explain."""
         conflict = self.conflict(parts)
         if conflict is None:
             return None
-        candidates = [part for part in parts if part in conflict]
-        candidates.sort(key=lambda part: (_ORDER_SHOWN.index(part.kind), "init:" in part.id))
-        return sorted(minimize(candidates, self.conflict), key=self.parts.index)
+        needed = [part for part in parts if part in conflict]
+        return sorted(needed, key=lambda part: (_ORDER_SHOWN.index(part.kind), "init:" in part.id))
 
     def member(self, part: Part) -> Member:
         if part.kind == "axiom":
             return describe_axiom(self._axioms[part.id])
         file, line = (part.span.file, part.span.line) if part.span else (None, None)
         return Member(id=part.id, kind=part.kind, text=part.text, file=file, line=line)
-
-    def members(self) -> tuple[Member, ...]:
-        core = self.minimal_core()
-        if core is None:
-            raise AssertionError("the labelled formula allows what the verdict forbids")
-        return tuple(map(self.member, core))
 
 
 def describe_axiom(axiom: Axiom) -> Member:

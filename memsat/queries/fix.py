@@ -9,7 +9,7 @@ from memsat.legality.formula import Legality
 from memsat.legality.readback import read_witness
 from memsat.program import Field, SourceError, Span
 from memsat.queries.check import check_run
-from memsat.queries.edits import edit_for, edited, imports_for, unified_diff
+from memsat.queries.edits import edit_at, edited, imports_for, unified_diff
 from memsat.queries.loading import Test, TestLike
 from memsat.queries.model_files import ModelLike
 from memsat.queries.options import Options
@@ -18,8 +18,6 @@ from memsat.queries.results import CheckResult, FixResult, Verdict, VerifyResult
 from memsat.queries.run import Run, answer, settle
 from memsat.queries.verify import verify_run
 from memsat.relational import Formula, HittingSets
-
-Switch = Span | Field
 
 
 def fix(
@@ -57,7 +55,7 @@ def _fix(run: Run) -> FixResult:
         message = f"this is possible even with {search.everything}"
         return result(Verdict.VIOLATED, message=message, witness=read_witness(search.legality))
     source = run.test.source
-    edits = tuple(sorted(edit_for(switch, source.text) for switch in switches))
+    edits = tuple(sorted(edit_at(switch, search.fields, source.text) for switch in switches))
     imports = imports_for(edits, source)
     text = edited(source.text, edits + imports)
     again = _judge(run, Test(source._replace(text=text), run.test.name))
@@ -95,15 +93,17 @@ class _Search:
             Failure if run.asserts == "invariants" else question_of
         )
         self.question = ask(self.legality)
-        self.selectors: dict[Switch, Formula] = {}
+        self.fields = [each for each in editable.guarded.switches if isinstance(each, Field)]
+        self.selectors: dict[Span, Formula] = {}
         for switch, term in editable.guarded.switches.items():
             selector = self.legality.final.values.truth(term)
-            if (switch.span if isinstance(switch, Field) else switch).file == run.test.source.path:
-                self.selectors[switch] = selector
+            span = switch.span if isinstance(switch, Field) else switch
+            if span.file == run.test.source.path:
+                self.selectors[span] = selector
             else:
                 self.legality.require(~selector)
 
-    def smallest(self) -> frozenset[Switch] | None:
+    def smallest(self) -> frozenset[Span] | None:
         """None when no set of edits helps; the formula then holds an execution that shows it."""
         if self._fails(self.selectors, story=True):
             return None
@@ -116,6 +116,6 @@ class _Search:
             needed.add(self.selectors.keys() - useless)
         return candidate
 
-    def _fails(self, edits: Collection[Switch], story: bool = False) -> bool:
+    def _fails(self, edits: Collection[Span], story: bool = False) -> bool:
         chosen = [on if switch in edits else ~on for switch, on in self.selectors.items()]
         return self.question.find(assuming=chosen, story=story)

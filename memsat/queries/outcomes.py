@@ -14,7 +14,7 @@ from memsat.queries.cutoffs import (
     bounds_that_matter,
     nothing_finishes,
 )
-from memsat.queries.executions import count_executions
+from memsat.queries.executions import count_where
 from memsat.queries.listing import listing
 from memsat.queries.loading import TestLike
 from memsat.queries.model_files import ModelLike
@@ -59,7 +59,6 @@ def _outcomes(
         bounds = all_cuts(run, legality)
         return run.result(OutcomesResult, Verdict.UNKNOWN, message=NOTHING_FINISHES, bounds=bounds)
     wanted = finished(legality)
-    # Enumeration rules each state out for good, so every other question comes first.
     exceptions = exceptions_of(legality)
     flags = [n for n, f in legality.flags.items() if legality.satisfiable([wanted, f], story=False)]
     condition = _condition(run, legality, count)
@@ -110,17 +109,10 @@ def _condition(run: Run, legality: Legality, count: bool) -> Condition | None:
     if not isinstance(question, Proposition):
         return None
 
-    def side(of: Legality, holds: bool) -> Formula:
-        proposition = all_of(map(of.final.values.truth, run.guarded.clauses))
-        return finished(of) & (proposition if holds else ~proposition)
-
-    can_hold, can_fail = (
-        legality.satisfiable([side(legality, s)], story=False) for s in (True, False)
-    )
-    positive = negative = None
-    if count:
-        positive = count_executions(run, partial(side, holds=True)) if can_hold else 0
-        negative = count_executions(run, partial(side, holds=False)) if can_fail else 0
+    proposition = all_of(map(legality.final.values.truth, run.guarded.clauses))
+    sides = [finished(legality) & side for side in (proposition, ~proposition)]
+    can_hold, can_fail = (legality.satisfiable([side], story=False) for side in sides)
+    positive, negative = (count_where(legality, side) if count else None for side in sides)
     return Condition(
         quantifier=question.quantifier,
         text=question.text,

@@ -8,7 +8,7 @@ from memsat.legality.readback import observed
 from memsat.program import Grading
 from memsat.program.grading import FORBIDDEN
 from memsat.program.guarded import StopKind
-from memsat.relational import Formula, IntExpr, all_of, integer
+from memsat.relational import BoolVariable, Formula, IntExpr, all_of, integer
 
 # A pattern can accept endlessly many results that come out of thin air, or of a dropped statement.
 MOST_RESULTS = 5_000
@@ -63,7 +63,8 @@ class ForbiddenResult(Question):
         self.slots = observed(final)
         span = next((c.span for c in grading.cases if c.label == FORBIDDEN), program.span)
         self.part = legality.parts.of_source("assert", "assertion", span, "a FORBIDDEN result")
-        super().__init__(legality, {}, self.throws | ~final.stops())
+        self.asked = BoolVariable("asked")  # other questions to the formula rule nothing out
+        super().__init__(legality, {}, self.asked & (self.throws | ~final.stops()))
 
     def find(
         self, labels: Sequence[Part] = (), assuming: Sequence[Formula] = (), story: bool = True
@@ -82,7 +83,7 @@ class ForbiddenResult(Question):
                 return not story or super().find(labels, [*assuming, self.throws])
             if self.grading.label_of(str(program.outcome(values)["result"])) == FORBIDDEN:
                 return not story or super().find(labels, [*assuming, this])
-            legality.require(self.throws | ~this, label)
+            legality.require(~self.asked | self.throws | ~this, label)
         if label:
             return super().find(labels, assuming, story)
         raise EndlessResults

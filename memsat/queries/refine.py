@@ -90,19 +90,25 @@ def _refine(run: Run, first: Test) -> RefineResult:
 
     bounds += bounds_that_matter(original, before, lacks)
     run.loops_were_cut = original.loops_were_cut
-    shown, core = run.legality(), None
+    core, message = None, None
     ordered = sorted(new, key=lambda behaviour: (behaviour.values, behaviour.prints))
     if ordered:
-        _has(ordered[0], shown).find()
+        _has(ordered[0], after).find()
         if run.options.core:
-            core = Explanation(original, partial(_has, ordered[0]), narrow=False).members()
+            explanation = Explanation(original, partial(_has, ordered[0]), narrow=False)
+            core, message = explanation.within_reach()
     else:
         stops = (s for s in run.guarded.stops if s.kind is StopKind.EXCEPTION)
         stops = (s for s in stops if (s.thread, s.detail) not in thrown)
-        any(shown.satisfiable([shown.final.reaches(stop)]) for stop in stops)
+        any(after.satisfiable([after.final.reaches(stop)]) for stop in stops)
     outcomes = [new[behaviour] for behaviour in ordered]
     outcomes += ({f"{ending.thread} throws": ending.detail} for ending in unheard_of)
-    witness = read_witness(shown)
+    witness = read_witness(after)
     return result(
-        Verdict.VIOLATED, new_outcomes=tuple(outcomes), witness=witness, core=core, bounds=bounds
+        Verdict.VIOLATED,
+        new_outcomes=tuple(outcomes),
+        witness=witness,
+        core=core,
+        bounds=bounds,
+        message=message,
     )

@@ -107,3 +107,10 @@ def test_prints_and_exceptions_are_compared(before, after, verdict):
 def test_programs_with_nothing_in_common_are_refused():
     with pytest.raises(memsat.SourceError, match="nothing to compare"):
         memsat.refine(java("static int x;", "int a = x;"), java("static int x;", "int b = x;"))
+
+
+def test_fields_that_are_declared_together_take_one_modifier():
+    threads = "x = 1; int r = y; assert r == 0;", "y = 1; int r = x; assert r == 0;"
+    result = memsat.fix(java("static int x, y;", *threads), "jmm")
+    assert [edit.text for edit in result.edits] == ["make `x` and `y` volatile"]
+    assert "+static volatile int x, y;" in result.diff

@@ -5,6 +5,7 @@ import re
 import pytest
 
 import memsat
+from benchmarks.families import passing
 from memsat.queries.explanation import Explanation
 from memsat.queries.question import question_of
 from memsat.queries.run import Run
@@ -87,3 +88,16 @@ def test_a_dropped_write_frees_its_value():
 def test_each_solver_gives_the_verdicts_of_jsr_133(solver):
     assert memsat.check(example("Causality17"), "jmm", solver=solver).verdict == "allowed"
     assert memsat.check(example("Causality05"), "jmm", solver=solver).core
+
+
+def test_a_core_that_could_not_be_minimised_says_so(monkeypatch):
+    test = memsat.parse(passing(9))
+    monkeypatch.setattr("memsat.queries.explanation.EFFORT", 0)
+    monkeypatch.setattr("memsat.queries.explanation.LEAST_CONFLICTS", 20)
+    result = memsat.check(test, "tso")
+    assert result.verdict == "forbidden"
+    assert "may not be minimal" in result.message
+    with Run(test, "tso", memsat.Options()) as run:
+        explanation = Explanation(run)
+        names = {member.id for member in result.core}
+        assert explanation.conflict([part for part in explanation.parts if part.id in names])
