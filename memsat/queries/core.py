@@ -22,16 +22,17 @@ from memsat.queries.question import EndlessResults, question_of
 from memsat.queries.reordering import Schedule, find_mildest, interleaving, needed_cycle, reordering
 from memsat.queries.results import CheckResult, Member, Verdict, Witness
 from memsat.queries.run import Run, answer, settle
-from memsat.relational import TimeLimit, minimal_cores
+from memsat.relational import EffortLimit, TimeLimit, minimal_cores
 
 DEFAULT_LIMIT = 10
+_CONFLICTS_FOR_A_NATURAL_EXECUTION = 2_000
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Opening:
     """The execution that appears when `member` is dropped, and the `cycle` that it forbade there.
 
-    Members outside the core can rule that execution out too. Those had to go as well: `also`.
+    Members outside the core can rule that execution out too. `also` names those that went too.
     """
 
     member: Member
@@ -137,12 +138,14 @@ def _collect(
         for parts in inspection.distinct_cores(known):
             if len(cores) == limit:
                 return tuple(cores), f"--limit stopped the list at {limit}; there are more cores"
-            cores.append(inspection.describe(parts))
+            # The members are worth having even if time runs out before their executions are found.
+            cores.append(Core(members=inspection.members(parts), openings=()))
+            cores[-1] = inspection.describe(parts)
             if limit is None:
                 break
     except TimeLimit:
         run.timed_out = True
-        return tuple(cores), f"the time limit ran out before {'another' if cores else 'a'} core"
+        return tuple(cores), f"the time limit ran out{'' if cores else ' before a core was found'}"
     return tuple(cores), None
 
 
@@ -214,18 +217,32 @@ class _Inspection:
         return witness, tuple(filter(None, cycles))
 
     def _opening(self, part: Part, core: Sequence[Part]) -> Opening | None:
-        """It keeps as much of the rest as it can, so that the execution is a natural one."""
+        """It keeps as much of the rest as it quickly can, so that the execution is natural."""
+        self.legality.effort = _CONFLICTS_FOR_A_NATURAL_EXECUTION
+        try:
+            return self._opened(self._least_with(part, core))
+        except EffortLimit:
+            pass
+        finally:
+            self.legality.effort = None
+        return self._opened([part, *(other for other in self.kept if other not in core)])
+
+    def _least_with(self, part: Part, core: Sequence[Part]) -> list[Part]:
+        """`part`, then a minimal set of parts outside the core that must go with it."""
         conflict = self.explanation.conflict
         gone = [part]
-        while (reason := conflict(self._without(gone))) is not None:
+        while reason := conflict(self._without(gone)):
             others = [other for other in self.kept if other in reason and other not in core]
             if not others:  # the results of a jcstress test are ruled out only up to a limit
-                return None
+                break
             gone.append(min(others, key=lambda other: other.kind != part.kind))
         for other in gone[1:-1]:
             fewer = [each for each in gone if each != other]
             gone = fewer if conflict(self._without(fewer)) is None else gone
-        found = self.execution(self._without(gone), [part])
+        return gone
+
+    def _opened(self, gone: Sequence[Part]) -> Opening | None:
+        found = self.execution(self._without(gone), gone[:1])
         if found is None:
             return None
         witness, cycles = found

@@ -32,6 +32,7 @@ from memsat.report.wording import whereabouts
 
 _LONGEST_WHOLE_FILE = 50  # of a longer one, only the lines around the core's are shown
 _CONTEXT = 2
+_MOST_OTHERS_NAMED = 6
 _WIDEST_CODE = 56
 
 
@@ -154,7 +155,9 @@ def opening_blocks(opening: Opening, twin: Opening | None = None) -> Iterator[Bl
     yield prose(("✂ Without ", "bold"), (member.id, f"bold {ID_STYLE}"), said, (freed, "dim"))
     if opening.also:
         others = ", ".join(other.id for other in opening.also)
-        yield indented(prose("and without ", (others, ID_STYLE), ", which another core holds"))
+        if len(opening.also) > _MOST_OTHERS_NAMED:
+            others = f"{len(opening.also)} members"
+        yield indented(prose("and, outside this core, without ", (others, ID_STYLE)))
     if twin:
         yield indented(prose(f"The same reads and writes appear as without {twin.member.id}."))
     else:
@@ -246,7 +249,9 @@ def _overtaking(later: Event, pairs: Sequence[Overtaking]) -> Block:
     def at(event: Event) -> Text:
         return line(action(event), f" (line {event.place.line})" if event.place else "")
 
-    passed = Text(", ").join(at(pair.earlier) for pair in pairs)
+    passed = Text(", ").join(at(pair.earlier) for pair in pairs[:_MOST_OTHERS_NAMED])
+    if len(pairs) > _MOST_OTHERS_NAMED:
+        passed.append(f" and {len(pairs) - _MOST_OTHERS_NAMED} more")
     early = any(pair.earlier.id == later.sees for pair in pairs)
     note = ": it sees its own thread's write before the others can" if early else ""
     return prose(f"In {later.thread}, ", at(later), " takes effect before ", passed, note, ".")

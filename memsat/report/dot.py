@@ -29,6 +29,7 @@ _COMMITTED_BEFORE = "#fff4cf"
 _FAILED = "#f9d6d2"
 _LONGEST_LABEL = 34
 _LONGEST_CAPTION = 100
+_MOST_ACTIONS_ROUTED_AROUND = 120  # routing takes cubic time, so edges among more are straight
 
 # Lengths are in points.
 _FONT = 12
@@ -43,7 +44,7 @@ _FEWEST_IN_A_ROW = 3
 
 _BARE = 'shape=plain, style=""'
 _PREAMBLE = (
-    'graph [layout=neato, inputscale=72, splines=true, esep="+6", sep="+8", pad=0.15]',
+    'graph [layout=neato, inputscale=72, esep="+6", sep="+8", pad=0.15]',
     "graph [fontname=Helvetica, fontsize=13, labelloc=t]",
     f'node [fontname=Helvetica, fontsize={_FONT}, pin=true, shape=box, style="rounded,filled"]',
     f'node [fillcolor="{_PLAIN}", color="#888888", margin="0.1,0.05", height=0.3]',
@@ -57,7 +58,12 @@ def witness_dot(witness: Witness, title: str) -> str:
         for number, speculation in enumerate(witness.speculations, 1)
     ]
     panels.append(_Panel("e", "final execution" if panels else "", witness))
-    statements = [*_PREAMBLE, f"label=<{_caption(witness, title)}>"]
+    routed = sum(panel.actions for panel in panels) <= _MOST_ACTIONS_ROUTED_AROUND
+    statements = [
+        *_PREAMBLE,
+        f"splines={'true' if routed else 'line'}",
+        f"label=<{_caption(witness, title)}>",
+    ]
     top = 0
     for row in _rows(panels):
         left, height = 0, max(panel.height for panel in row)
@@ -150,6 +156,7 @@ class _Panel:
             max([_width(_clipped(thread), _FONT + 1), *(box.width for box in boxes)])
             for thread, boxes in self._columns.items()
         ]
+        self.actions = len(self._shown)
         self._header = 44 if heading else 12
         self.width = sum(self._widths) + _GUTTER * (len(self._widths) - 1) + 2 * _MARGIN
         self.height = self._header + 14 + _ROW * max(map(len, self._columns.values()), default=0)

@@ -233,3 +233,10 @@ def test_json_has_one_object_for_each_model():
 def test_exit_status(arguments, status):
     done = command("core", classic("MessagePassing"), "-m", "tso", *arguments.split())
     assert done.exit_code == status
+
+
+def test_a_hard_search_falls_back_on_the_core_alone():
+    result = core(EXAMPLES / "objects/TreiberStack.java", "jmm")
+    openings = result.cores[0].openings
+    assert tuple(opening.member for opening in openings) == result.core
+    assert all(not set(opening.also) & set(result.core) for opening in openings)
