@@ -4,6 +4,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Protocol, cast
 
+from memsat.frontend.nesting import deep_stack
 from memsat.frontend.settings import Settings
 from memsat.frontend.source import Decoded, Source, decode, read_decoded
 from memsat.program import Limits, Program, Span
@@ -51,12 +52,14 @@ def read_source(
 
 def find_tests(source: Source, settings: Settings) -> list[str]:
     """The names of the tests in a file, in order. A helper file has none."""
-    return _front_end(source).find_tests(source, settings)
+    with deep_stack(source.path, settings.limits):
+        return _front_end(source).find_tests(source, settings)
 
 
 def compile_test(source: Source, name: str, settings: Settings) -> Program:
     """The program of one of the tests that `find_tests` names. It never reads the disk."""
-    return _front_end(source).compile_test(source, name, settings)
+    with deep_stack(source.path, settings.limits):
+        return _front_end(source).compile_test(source, name, settings)
 
 
 def comments(source: Source) -> list[tuple[Span, str]]:

@@ -1,43 +1,42 @@
 """Lark parsers that load quickly, and their errors in a user's terms."""
 
 import os
+import pickle
 import sys
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import lark
 from lark import Lark, UnexpectedCharacters, UnexpectedInput, UnexpectedToken
+from lark.parsers.lalr_analysis import Reduce, Shift
 
 from memsat.program import SourceError, Span
 
 _MOST_EXPECTED = 6
-_CLOSERS = (";", ")", "]", "}")
 
 
-def load_parser(grammar: Path, **options: Any) -> Lark:
-    """The LALR parser of a grammar file; `options` are Lark's.
+def load_parser(grammar: Path, transformer: Any = None, **options: Any) -> Lark:
+    """The LALR parser of a grammar file; `options` are Lark's, and are plain data.
 
     Its tables are kept in the user's own cache folder. Without one, it is only slower.
     """
     text = grammar.read_text(encoding="utf-8")
-    callbacks = {
-        name: options.pop(name)
-        for name in ("transformer", "lexer_callbacks", "postlex")
-        if name in options
-    }
-    key = repr((text, sorted(options.items()), lark.__version__, sys.version_info[:2])).encode()
+    versions = lark.__version__, sys.version_info[:2]
+    key = repr((text, sorted(options.items()), transformer is None, versions)).encode()
     folder = _cache_folder()
-    cached = folder and folder / f"{grammar.stem}-{len(key):x}-{zlib.crc32(key):08x}.pickle"
+    cached = folder and folder / f"{grammar.stem}-{len(key):x}-{zlib.crc32(key):08x}.lalr"
     if cached:
         # A damaged pickle can raise anything, and building the parser afresh mends it.
-        with suppress(Exception), cached.open("rb") as file:
-            return Lark.__new__(Lark)._load(file, **callbacks)
-    parser = Lark(text, parser="lalr", **options, **callbacks)
+        with suppress(Exception):
+            return _load(cached, transformer)
+    parser = Lark(text, parser="lalr", transformer=transformer, **options)
     if cached:
-        _save(parser, cached, callbacks)
+        _save(parser, cached)
     return parser
 
 
@@ -55,11 +54,38 @@ def _cache_folder() -> Path | None:
     return folder
 
 
-def _save(parser: Lark, path: Path, excluded: Iterable[str]) -> None:
+class _Pickler(pickle.Pickler):
+    """Pickles a parser as it stands, which loads in half the time of Lark's own format."""
+
+    def reducer_override(self, value: object) -> Any:
+        if isinstance(value, ModuleType):
+            return import_module, (value.__name__,)
+        if value is Shift or value is Reduce:  # Lark compares them by identity
+            return _action, (value is Shift,)
+        return NotImplemented
+
+
+def _action(shifts: bool) -> object:
+    return Shift if shifts else Reduce
+
+
+def _load(path: Path, transformer: Any) -> Lark:
+    with path.open("rb") as file:
+        if transformer is not None:
+            return Lark.__new__(Lark)._load(file, transformer=transformer)
+        parser = pickle.load(file)
+    assert isinstance(parser, Lark)
+    return parser
+
+
+def _save(parser: Lark, path: Path) -> None:
     partial = path.with_suffix(f".{os.getpid()}.partial")
     try:
         with partial.open("wb") as file:
-            parser.save(file, exclude_options=list(excluded))
+            if parser.options.transformer is None:
+                _Pickler(file).dump(parser)
+            else:  # its callbacks cannot be pickled
+                parser.save(file, exclude_options=["transformer"])
         partial.replace(path)
     except OSError:
         with suppress(OSError):
@@ -94,6 +120,4 @@ def _expectation(parser: Lark, names: Iterable[str]) -> str:
     )
     if len(words) <= _MOST_EXPECTED:
         return f"expected {' or '.join(words)}"
-    if closer := next((c for c in _CLOSERS if c in literal.values()), None):
-        return f"is a `{closer}` missing before this?"
     return "something is missing before this, or it does not belong here"

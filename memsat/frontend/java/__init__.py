@@ -2,9 +2,7 @@
 each method, and `linking` makes threads of that code.
 """
 
-import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 
 from memsat.frontend.java.errors import nearest
 from memsat.frontend.java.lowering import Context
@@ -14,32 +12,27 @@ from memsat.frontend.java.syntax import comments
 from memsat.frontend.java.threads import compile_threads, thread_nodes
 from memsat.frontend.settings import Settings
 from memsat.frontend.source import Source
-from memsat.program import Limits, Program, SourceError, Span
+from memsat.program import Program, SourceError, Span
 
 __all__ = ["comments", "compile_test", "find_tests"]
 
-_FRAMES_PER_LEVEL = 30
-_DEEPEST_STACK = 12_000
-
 
 def find_tests(source: Source, settings: Settings) -> list[str]:
-    with _deep_stack(source, settings.limits):
-        return list(_tests(Universe(source, settings.limits), settings))
+    return list(_tests(Universe(source, settings.limits), settings))
 
 
 def compile_test(source: Source, name: str, settings: Settings) -> Program:
-    with _deep_stack(source, settings.limits):
-        universe = Universe(source, settings.limits)
-        tests = _tests(universe, settings)
-        if name not in tests:
-            hint = nearest(name, tests, "mark its threads with `@thread`")
-            raise SourceError(f"there is no test `{name}`", Span(source.path, 1), hint)
-        context, cls = Context(universe, settings), tests[name]
-        if _is_jcstress_test(cls):
-            from memsat.frontend.java.jcstress import compile_jcstress
+    universe = Universe(source, settings.limits)
+    tests = _tests(universe, settings)
+    if name not in tests:
+        hint = nearest(name, tests, "mark its threads with `@thread`")
+        raise SourceError(f"there is no test `{name}`", Span(source.path, 1), hint)
+    context, cls = Context(universe, settings), tests[name]
+    if _is_jcstress_test(cls):
+        from memsat.frontend.java.jcstress import compile_jcstress
 
-            return compile_jcstress(context, cls)
-        return compile_threads(context, cls)
+        return compile_jcstress(context, cls)
+    return compile_threads(context, cls)
 
 
 def _is_jcstress_test(cls: JavaClass) -> bool:
@@ -55,20 +48,3 @@ def _with_members(classes: Iterable[JavaClass]) -> Iterator[JavaClass]:
     for cls in classes:
         yield cls
         yield from _with_members(cls.classes.values())
-
-
-@contextmanager
-def _deep_stack(source: Source, limits: Limits) -> Iterator[None]:
-    """Make room for all that the limits admit. What still overflows is refused like the rest."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(
-        max(before, min(1000 + _FRAMES_PER_LEVEL * limits.nesting, _DEEPEST_STACK))
-    )
-    try:
-        yield
-    except RecursionError:
-        raise limits.exceeded(
-            "nesting", "the code is nested too deeply", Span(source.path, 1)
-        ) from None
-    finally:
-        sys.setrecursionlimit(before)

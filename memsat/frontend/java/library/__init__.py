@@ -60,6 +60,12 @@ def library_source(name: str) -> str | None:
     return next((_filled(file, name) for file in files), None)
 
 
+def common_names() -> list[str]:
+    """The classes that a misspelt name most likely stands for."""
+    written = [name for file in _PACKAGES for name in _classes(file) if "$" not in name]
+    return [*written, *_BOXES, *(f"Atomic{kind}" for kind in _ATOMICS)]
+
+
 def _filled(file: str, name: str, **values: str) -> str:
     return f"package {_PACKAGES[file]}; {Template(_classes(file)[name]).substitute(values)}"
 

@@ -223,7 +223,7 @@ class _Walk:
         frame, lengths = self.frame, values_of(op.length, self.state)
         if lengths is None:
             hint = "give it a constant length"
-            raise Unsupported("an array whose length is not known in advance", self._span, hint)
+            raise Unsupported("an array of unknown length", self._span, hint)
         pools = frame.pools.setdefault(self.position, {})
         for length in sorted(lengths):
             pool = pools.setdefault(length, [])

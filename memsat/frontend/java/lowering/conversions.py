@@ -107,8 +107,28 @@ def _is_vague(source: Operand, target: Type) -> bool:
     type = source.type
     while type.element and target.element:
         type, target = type.element, target.element
-    classes = [*(type.declaration.lineage if type.declaration else ()), target.declaration]
-    return (source.unchecked and type.is_reference) or any(c and c.missing for c in classes)
+    if _has_missing_supertype(type) or (target.declaration and target.declaration.missing):
+        return True
+    return source.unchecked and type.is_reference
+
+
+def _has_missing_supertype(type: Type) -> bool:
+    return type.declaration is not None and any(cls.missing for cls in type.declaration.lineage)
+
+
+def is_castable(source: Operand, target: Type) -> bool:
+    """False only for two classes that no object can both belong to."""
+    types = [source.type, target]
+    if source.unchecked or any(map(_has_missing_supertype, types)) or not source.type.declaration:
+        return True
+    if not target.is_reference:
+        return source.type.unboxed != source.type or not _is_final(source.type)
+    open_ended = any(t.element or (t.declaration and t.declaration.is_interface) for t in types)
+    return open_ended or is_subtype(*types) or is_subtype(target, source.type)
+
+
+def _is_final(type: Type) -> bool:
+    return type.declaration is not None and "final" in type.declaration.modifiers.words
 
 
 def converted(b: Builder, operand: Operand, target: Type, span: Span) -> Operand:
@@ -123,8 +143,12 @@ def converted(b: Builder, operand: Operand, target: Type, span: Span) -> Operand
     if not is_assignable(b, operand, target, boxing=True):
         castable = operand.type.is_integral and target.is_integral
         hint = f"cast it with `({target})`" if castable else "convert it, or change the type"
+        if target == BOOLEAN and operand.type.is_integral:
+            hint = "compare it with something, by `==` or `!=`"
         raise SourceError(f"expected `{target}`, but this is `{operand.type}`", span, hint)
     if target.is_reference and not operand.unchecked:
+        if not is_subtype(operand.type, target) and not _has_missing_supertype(operand.type):
+            require_testable(target, span)
         return Operand(boxed(b, operand, span).value, target)
     return cast(b, operand, target, span)
 

@@ -10,6 +10,7 @@ from memsat.frontend.java.lowering.conversions import (
     boxed,
     cast,
     instance_of,
+    is_castable,
     narrowed,
     require_testable,
     unboxed,
@@ -89,6 +90,8 @@ def _sign(b: Builder, node: Node, operator: str, inner: Node) -> Operand:
 def _cast(b: Builder, node: Node, first: Node, *rest: Node) -> Operand:
     type = b.scope.resolve(first)
     operand = b.value(rest[-1], type)
+    if not is_castable(operand, type):
+        raise SourceError(f"`{operand.type}` cannot be cast to `{type}`", node.span)
     for other in rest[:-1]:
         cast(b, operand, b.scope.resolve(other), node.span)
     return cast(b, operand, type, node.span)

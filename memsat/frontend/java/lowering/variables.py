@@ -16,6 +16,7 @@ from memsat.frontend.java.syntax import Node
 from memsat.program import NO_TAGS, Constant, Expression, Register, SourceError, Span
 
 VOLATILE = frozenset({"volatile"})
+_LONGEST_CLASS_NAME = 16  # in identifiers
 _CONSTANT_KINDS = {"literal", "name", "select", "parenthesised", "sign", "binary", "conditional"}
 _CONSTANT_KINDS |= {"cast", "primitive"}
 
@@ -131,6 +132,8 @@ def read_local(b: Builder, local: Local, span: Span | None) -> Expression:
 
 def named_type(b: Builder, node: Node) -> Type | None:
     """The class that the qualifier of a member names, or None when it is an expression."""
+    if node.height > _LONGEST_CLASS_NAME:
+        return None
     dotted = node.dotted
     if dotted is None:
         return b.scope.resolve(node) if node.kind in ("generic", "array_type") else None

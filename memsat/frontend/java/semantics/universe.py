@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import PurePath
 
 from memsat.frontend.java.errors import nearest
-from memsat.frontend.java.library import library_source
+from memsat.frontend.java.library import common_names, library_source
 from memsat.frontend.java.semantics.classes import CLASS_KINDS, JavaClass
 from memsat.frontend.java.semantics.declarations import Declaration
 from memsat.frontend.java.semantics.scope import Scope
@@ -75,7 +75,7 @@ class Unit:
             known = [c.name for top in self.classes.values() for c in (top, *top.classes.values())]
             cls.missing = "docs/java.md lists the library classes that are modelled"
             if not any(imported.endswith(f".{name}") for _, imported, _ in self._imports):
-                cls.missing = nearest(name, known, cls.missing, cutoff=0.8)
+                cls.missing = nearest(name, [*known, *common_names()], cls.missing, cutoff=0.8)
         return missing[name]
 
 

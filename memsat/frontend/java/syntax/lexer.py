@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from memsat.frontend.nesting import too_deep
 from memsat.frontend.source import Source
 from memsat.program import Limits, SourceError, Span
 
@@ -42,6 +43,7 @@ _TOKEN = re.compile(
 )
 _ESCAPE = re.compile(r"\\\\|\\u+([0-9a-fA-F]{4})")
 _WORDS_PER_LEVEL = 20
+_BYTES_PER_WORD = 20
 _UNCLOSED = {'"': "string", "'": "character literal", "/": "comment"}
 
 
@@ -100,9 +102,10 @@ def comments(source: Source) -> list[tuple[Span, str]]:
 
 
 def words(text: Text, limits: Limits) -> list[Word]:
-    """All but comments. Deep nesting is refused here, before any time goes into parsing it."""
-    found = []
+    """All but comments. Code that is too deep or too long is refused before it is parsed."""
+    found: list[Word] = []
     depth = run = 0
+    most_words = max(limits.file_size, Limits().file_size) // _BYTES_PER_WORD
     for word in text.scan():
         kind, spelling, start, end = word
         if kind == "comment":
@@ -115,12 +118,11 @@ def words(text: Text, limits: Limits) -> list[Word]:
         run = 0 if kind in (";", ",", "{", "}") else run + 1
         if depth > limits.nesting or run > _WORDS_PER_LEVEL * limits.nesting:
             raise too_deep(limits, text.span(start, end))
+        if len(found) == most_words:
+            what = f"the file is too large: it has over {most_words} tokens"
+            raise limits.exceeded("file_size", what, text.span(start, end))
         found.append(Word(_KINDS.get(spelling, kind), spelling, start, end))
     return found
-
-
-def too_deep(limits: Limits, span: Span) -> SourceError:
-    return limits.exceeded("nesting", "the code is nested too deeply", span)
 
 
 def _check_characters(word: Word, text: Text) -> None:

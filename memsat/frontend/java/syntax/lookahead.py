@@ -5,8 +5,8 @@ from memsat.frontend.java.syntax.lexer import Word
 _END = Word("$END", "", 0, 0)
 _CLOSERS = (">", ">>", ">>>")
 _DEEPEST_TYPE = 50
-_IN_TYPE_ARGUMENTS = {"NAME", "PRIMITIVE", "DIMENSION", ".", ",", "?", "extends", "super", "@"}
-_IN_CAST = {"NAME", "PRIMITIVE", "DIMENSION", ".", "&"}
+_IN_TYPE_ARGUMENTS = {"NAME", "PRIMITIVE", "BRACKETS", ".", ",", "?", "extends", "super", "@"}
+_IN_CAST = {"NAME", "PRIMITIVE", "BRACKETS", ".", "&"}
 _BEFORE_NO_CAST = {"NAME", "_CLOSE_TYPES", "this", "super"}
 _BEFORE_NO_CAST |= {"if", "while", "for", "switch", "synchronized", "catch", "try"}
 _AFTER_CAST = {"NAME", "LITERAL", "PRIMITIVE", "NEGATION", "(", "this", "super", "new", "switch"}
@@ -28,7 +28,7 @@ def _join_pairs(words: list[Word]) -> list[Word]:
     joined: list[Word] = []
     for word in words:
         if word.kind == "]" and joined and joined[-1].kind == "[":
-            word = Word("DIMENSION", "[]", joined.pop().start, word.end)
+            word = Word("BRACKETS", "[]", joined.pop().start, word.end)
         elif word.kind == "interface" and joined and joined[-1].kind == "@":
             word = Word("@interface", "@interface", joined.pop().start, word.end)
         joined.append(word)
@@ -46,7 +46,7 @@ def _mark_types(words: list[Word]) -> list[Word]:
         if word.kind == "@":
             end = _after_annotation(words, index)
             on_type = _at(marked, len(marked) - 1).kind in _BEFORE_TYPE
-            if on_type or index <= types_end or _at(words, end).kind in ("DIMENSION", "..."):
+            if on_type or index <= types_end or _at(words, end).kind in ("BRACKETS", "..."):
                 index = end
                 continue
         if index <= types_end and word.text == "<":

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from lark import Lark, Token, Tree, UnexpectedToken
-from lark.lexer import Lexer
 
-from memsat.frontend.java.syntax.lexer import Text, Word, too_deep, words
+from memsat.frontend.java.syntax.lexer import Text, Word, words
 from memsat.frontend.java.syntax.lookahead import disambiguate
+from memsat.frontend.nesting import too_deep
 from memsat.frontend.parsing import load_parser, syntax_error
 from memsat.frontend.source import Source
 from memsat.program import Limits, SourceError, Span
@@ -65,21 +65,20 @@ class Node:
         return Span(start.file, start.line, start.column, part.span.line, part.span.column)
 
 
-class _ReadyTokens(Lexer):
-    """Hands Lark the tokens that we have made."""
-
-    def __init__(self, _configuration: object) -> None:
-        pass
-
-    def lex(self, tokens: Iterator[Token]) -> Iterator[Token]:  # type: ignore[override]
-        return tokens
-
-
 @cache
 def _parser() -> tuple[Lark, dict[str, str]]:
+    """Lark's own lexer is never run: `_feed` hands the parser our words."""
     grammar = Path(__file__).with_name("java.lark")
-    parser = load_parser(grammar, lexer=_ReadyTokens, propagate_positions=True)
+    parser = load_parser(grammar, lexer="basic", propagate_positions=True)
     return parser, {terminal.pattern.value: terminal.name for terminal in parser.terminals}
+
+
+def _feed(found: list[Word]) -> Tree[Token]:
+    parser, terminals = _parser()
+    state = parser.parse_interactive("")
+    for kind, text, start, end in found:
+        tree = state.feed_token(Token(terminals.get(kind, kind), text, start, 0, 0, 0, 0, end))
+    return cast(Tree[Token], tree)
 
 
 @lru_cache(maxsize=128)
@@ -88,29 +87,39 @@ def parse(path: str, characters: str, limits: Limits) -> Node:
     found = disambiguate(words(text, limits))
     if Path(path).name == "module-info.java":
         found = []  # it declares no class
-    parser, terminals = _parser()
-    tokens = (
-        Token(terminals.get(w.kind, w.kind), w.text, w.start, 0, 0, 0, 0, w.end) for w in found
-    )
+    found.append(Word("$END", "", len(text.characters), len(text.characters)))
     try:
-        tree = parser.parse(tokens)
+        return _Builder(text, limits).build(_feed(found), 0)
     except UnexpectedToken as error:
         raise _syntax_error(error, text, characters, found) from None
-    return _Builder(text, limits).build(tree, 0)
 
 
 def _syntax_error(
     error: UnexpectedToken, text: Text, written: str, found: list[Word]
 ) -> SourceError:
+    """The likeliest mistake is a missing closer, which is told by trying each."""
     start = error.token.start_pos or 0
     error.line, error.column = text.place(start)
     problem = syntax_error(error, _parser()[0], text.path, written)
-    earlier = [word for word in found if word.start < start]
-    if error.token.type != "$END" and earlier and "SEMICOLON" in (error.accepts or ()):
-        end = text.span(earlier[-1].end, earlier[-1].end)
-        if end.line < error.line and earlier[-1].kind not in (";", "{", "}"):
-            return SourceError("syntax error: expected `;`", end, "end the statement with `;`")
+    index = next(at for at, word in enumerate(found) if word.start >= start)
+    if index == 0:
+        return SourceError(problem.message, problem.span, "a Java file declares classes")
+    end = found[index - 1].end
+    for closer in ";)]}":
+        if _accepts([*found[:index], Word(closer, closer, end, end), *found[index : index + 2]]):
+            hint = f"add the `{closer}`, if that is all that is wrong"
+            return SourceError(f"syntax error: expected `{closer}`", text.span(end, end), hint)
+    if found[index].kind in ("$END", "}"):
+        return SourceError(problem.message, problem.span, "check that the braces match")
     return problem
+
+
+def _accepts(prefix: list[Word]) -> bool:
+    try:
+        _feed(prefix)
+    except UnexpectedToken:
+        return False
+    return True
 
 
 class _Builder:
