@@ -28,6 +28,8 @@ from memsat.program import (
     leaves,
 )
 
+Access = Read | Write | WriteConditional | Update | Lock | Unlock
+
 # A register's owner and name. The owner is "" for the running thread, else one that it joined.
 Name = tuple[str, str]
 RESERVED: Name = ("", "")  # one more than the location that the thread has reserved
@@ -114,7 +116,7 @@ def _needs(instruction: Instruction, later: frozenset[Name]) -> frozenset[Name]:
 
 
 def _footprint(instruction: Instruction, numbers: Mapping[Location, int]) -> tuple[int, int]:
-    if not isinstance(instruction, Read | Write | WriteConditional | Update | Lock | Unlock):
+    if not isinstance(instruction, Access):
         return 0, 0
     bits = sum({1 << numbers[location] for location in instruction.address.locations.values()})
     only_reads = isinstance(instruction, Read) and not instruction.reserves

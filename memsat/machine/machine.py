@@ -32,9 +32,7 @@ from memsat.program import (
 )
 
 State = tuple[int, ...]  # the number of each thread's core, then that of the memory
-Results = tuple[
-    tuple[int, int], ...
-]  # the numbers of the cores that an action gives, with the cell
+Results = tuple[tuple[int, int], ...]  # of an action: the number of a core, and the cell
 Stop = Assert | Throw | Cutoff | Refuse
 Item = TypeVar("Item", bound=Hashable)
 
@@ -61,7 +59,7 @@ class Numbering(Generic[Item]):
 Action = tuple[bool, int, int, int]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Plan:
     """What a core can do now, and the locations that it may ever read and write."""
 
@@ -118,12 +116,8 @@ class Machine:
     def successors(self, state: State) -> list[State]:
         found = []
         changed, memory = list(state), state[-1]
-        cells, plans, results, stored = (
-            self.memories.items[memory],
-            self.plan,
-            self.results,
-            self.stored,
-        )
+        cells = self.memories.items[memory]
+        plans, results, stored = self.plan, self.results, self.stored
         for thread, core in enumerate(state[:-1]):
             plan = plans(core)
             if plan.starts:
@@ -225,7 +219,7 @@ class Machine:
         core = self.cores.items[number]
         processor = self.processors[core.thread]
         instruction = self.instruction(core)
-        ready = dict.fromkeys(entry.location for entry, _ in processor.buffers.commits(core.buffer))
+        ready = {entry.location: None for entry, _ in processor.buffers.commits(core.buffer)}
         actions = [(True, location, location, 1 << location) for location in ready]
         location = processor.location(core)
         if instruction and location is not None:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 from memsat.machine.buffers import BEFORE_LOADS, CONDITIONAL, RESERVES, Buffer, Buffers, Entry
 from memsat.machine.control import Control, Registers
-from memsat.machine.future import RESERVED
+from memsat.machine.future import RESERVED, Access
 from memsat.machine.ordering import DRAIN
 from memsat.program import (
     Choose,
+    Constant,
     External,
     Fence,
     Freeze,
@@ -69,18 +70,24 @@ class Processor:
         self.cells = cells
         self.filled: set[Span] = set()  # the writes that have found the buffer full
         self._reservation = 1 << thread if cells.reservers else 0
+        self._fixed: dict[int, int | None] = {}  # the positions whose location never varies
 
     def resume(self, pc: int, registers: Registers, buffer: Buffer) -> Core:
         return Core(self.thread, *self.control.run(pc, registers), buffer)
 
     def location(self, core: Core) -> int | None:
         """Where the next instruction acts, or None when its address is no location."""
+        if core.pc in self._fixed:
+            return self._fixed[core.pc]
         instruction = self.control.instruction(core.pc)
-        if not isinstance(instruction, Read | Write | WriteConditional | Update | Lock | Unlock):
+        if not isinstance(instruction, Access):
             return NOWHERE
         address = instruction.address
         key = self.control.value(address.key, self.control.registers(core.pc, core.values))
-        return self.cells.numbers[address.locations[key]] if key in address.locations else None
+        location = self.cells.numbers[address.locations[key]] if key in address.locations else None
+        if isinstance(address.key, Constant):
+            self._fixed[core.pc] = location
+        return location
 
     def commit(self, core: Core, location: int, cell: int) -> Iterator[Effect]:
         """The ways in which a pending write to `location` reaches memory."""
@@ -137,7 +144,7 @@ class Processor:
         self, read: Read, core: Core, registers: Registers, location: int, cell: int
     ) -> Iterator[Effect]:
         buffer = core.buffer
-        if any(entry.marks & BEFORE_LOADS for entry in buffer):
+        if buffer and any(entry.marks & BEFORE_LOADS for entry in buffer):
             return
         forwarded = self.buffers.forwarded(buffer, location)
         if read.reserves:
@@ -159,14 +166,15 @@ class Processor:
         cell: int,
     ) -> Iterator[Effect]:
         model = self.control.model
-        entry = Entry(
-            location, self.control.value(write.value, registers), model.write_marks(write)
-        )
-        waits = not model.buffers(write) and core.buffer
-        buffer = self.buffers.push(core.buffer, entry) if model.buffers(write) else ()
+        value = self.control.value(write.value, registers)
+        entry = Entry(location, value, model.write_marks(write))
+        buffer: Buffer | None = ()
+        if model.buffers(write):
+            buffer = self.buffers.push(core.buffer, entry)
+        elif core.buffer:
+            return
         if buffer is None:
             self.filled.add(write.span)
-        if buffer is None or waits:
             return
         if isinstance(write, WriteConditional):
             reserved = registers.pop(RESERVED) == location + 1
@@ -177,7 +185,7 @@ class Processor:
             registers["", write.target] = 1
         stored = cell if buffer else self._committed(cell, entry)
         if stored is not None:
-            yield Effect(self.resume(core.pc + 1, registers, buffer), stored, written=entry.value)
+            yield Effect(self.resume(core.pc + 1, registers, buffer), stored, written=value)
 
     def _update(self, update: Update, core: Core, registers: Registers, cell: int) -> Effect:
         read = registers["", update.target] = cell >> self.cells.reservers
@@ -191,9 +199,8 @@ class Processor:
         """None for a store-exclusive that has lost its reservation: no final state follows."""
         if entry.marks & CONDITIONAL and not cell & self._reservation:
             return None
-        return self._stored(cell, entry.value) | (
-            self._reservation if entry.marks & RESERVES else 0
-        )
+        reserved = self._reservation if entry.marks & RESERVES else 0
+        return self._stored(cell, entry.value) | reserved
 
     def _stored(self, cell: int, value: int) -> int:
         """A store ends the reservations of the other threads."""

@@ -1,5 +1,6 @@
 """From a path of states to the moves that were made along it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,8 +11,10 @@ from memsat.program import (
     External,
     Instruction,
     Location,
+    Lock,
     Read,
     Shown,
+    Unlock,
     java_text,
 )
 
@@ -33,16 +36,51 @@ class Move(NamedTuple):
 
 
 def replay(machine: Machine, path: Sequence[State]) -> Iterator[Move]:
-    """The machine's buffers must be exact."""
+    """The moves that lead to the failure in the last state. The buffers must be exact."""
     moves = [m for t in machine.threads.values() for m in _eager(machine, machine.first_core(t))]
     for state, following in pairwise(path):
         moves += next(made for made, after in _choices(machine, state) if after == following)
     pending: dict[tuple[str, Location | None], list[Instruction | None]] = {}
-    for move in moves:
+    for move in _needed(machine, moves, path[-1]):
         queue = pending.setdefault((move.thread, move.location), [])
         if move.buffered and move.written is not None:
             queue.append(move.instruction)
         yield move._replace(instruction=queue.pop(0)) if move.commits else move
+
+
+def _needed(machine: Machine, moves: list[Move], last: State) -> list[Move]:
+    """Without the threads' last steps, as far as the failure in `last` does not rest on them."""
+    waits = machine.deadlocked(last)
+    draining = {name for thread in machine.program.threads for name in thread.after}
+    running = draining | {
+        name
+        for name, thread in machine.threads.items()
+        if last[thread] in machine.failing or thread in (*waits, *waits.values())
+    }
+    pending = Counter[tuple[str, Location | None]]()
+    for move in moves:
+        if move.written is not None:
+            pending[move.thread, move.location] += move.buffered - move.commits
+    kept: list[Move] = []
+    read: set[Location | None] = set()
+    for move in reversed(moves):
+        thread, location = move.thread, move.location
+        if move.commits:
+            if thread not in draining and location not in read:
+                pending[thread, location] += 1
+                continue
+        elif thread not in running:
+            if move.written is None and not isinstance(move.instruction, Lock | Unlock):
+                continue
+            if move.buffered and pending[thread, location]:
+                pending[thread, location] -= 1
+                continue
+            running.add(thread)
+        draining.add(thread)
+        if move.read is not None:
+            read.add(location)
+        kept.append(move)
+    return kept[::-1]
 
 
 def _choices(machine: Machine, state: State) -> Iterator[tuple[list[Move], State]]:

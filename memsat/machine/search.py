@@ -1,9 +1,11 @@
 """One search of a machine's states, in breadth, in depth, or best first."""
 
+import gc
 import heapq
 import itertools
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -34,6 +36,19 @@ class Search:
     finals: list[State] = field(default_factory=list)
 
 
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """States form no cycles, and looking for some among them would take much of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_no_collection()
 def search(
     machine: Machine,
     successors: Callable[[State], list[State]],

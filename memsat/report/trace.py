@@ -1,10 +1,12 @@
 """What `explore` found, for a terminal: one step a row, with the buffers and memory beside it."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
 from rich import box
-from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
+from rich.cells import cell_len
+from rich.console import Console, ConsoleOptions, Group, JustifyMethod, RenderableType, RenderResult
 from rich.table import Table
 from rich.text import Text
 
@@ -13,7 +15,7 @@ from memsat.queries.results import Ending
 from memsat.queries.traces import Step, Trace
 from memsat.report.wording import counted, ending_text, value_text, visible
 
-WIDE = 140  # columns, from which each step also shows its source text
+GAP = 2  # between two columns
 THREAD_STYLES = ("cyan", "magenta", "green", "blue", "yellow")
 ABSTRACTIONS = {"set": ", with buffers as sets", "summary": ", with long buffers summarised"}
 PHRASES = {"start": "starts", "loop": "loops privately", "freeze": "freezes final fields"}
@@ -35,34 +37,72 @@ class _Steps:
     trace: Trace
 
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
-        trace, wide = self.trace, options.max_width >= WIDE
-        buffering = [t for t in trace.threads if any(step.buffers[t] for step in trace.steps)]
-        headers = ["#", "thread", "line", *["source"] * wide, "step"]
-        headers += [*(f"buffer of {thread}" for thread in buffering), "memory"]
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-        for header in headers:
-            numeric = header in ("#", "line")
-            table.add_column(
-                Text(visible(header)),
-                justify="right" if numeric else "left",
-                overflow="fold",
-                no_wrap=numeric,
-            )
-        for number, step in enumerate(trace.steps, 1):
-            style = THREAD_STYLES[trace.threads.index(step.thread) % len(THREAD_STYLES)]
-            table.add_row(
-                Text(str(number), "dim"),
-                Text(visible(step.thread), style),
-                Text(str(step.place.line) if step.place else ""),
-                *[Text(visible(step.place.text) if step.place else "", "dim")] * wide,
-                Text(visible(_action(step)), style),
-                *(_buffer(step, thread) for thread in buffering),
-                Text(" ").join(_memory(step, trace.initial)),
-            )
+        trace = self.trace
         if trace.initial:
             initial = " ".join(_pair(*item) for item in trace.initial.items())
             yield Text(f"Memory starts as {initial}; the table shows what differs.")
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        columns = _columns(trace, options.max_width)
+        for column in columns:
+            justify: JustifyMethod = "right" if column.header in ("#", "line") else "left"
+            header = Text(visible(column.header))
+            table.add_column(header, justify=justify, overflow="fold", width=column.width)
+        for row in zip(*(column.cells for column in columns), strict=True):
+            table.add_row(*row)
         yield table
+
+
+@dataclass(frozen=True)
+class _Column:
+    """A column that `wraps` breaks between its words."""
+
+    header: str
+    cells: list[Text]
+    wraps: bool = False
+    width: int | None = None
+
+    @property
+    def least(self) -> int:
+        texts = [self.header, *(cell.plain for cell in self.cells)]
+        return max(map(cell_len, " ".join(texts).split() if self.wraps else texts))
+
+    @property
+    def most(self) -> int:
+        return max(cell_len(self.header), *(cell.cell_len for cell in self.cells))
+
+
+def _columns(trace: Trace, width: int) -> list[_Column]:
+    """The fullest layout that fits. The narrowest has only the buffer of the thread that moves."""
+
+    def column(header: str, cell: Callable[[Step], Text], wraps: bool = False) -> _Column:
+        return _Column(header, [cell(step) for step in trace.steps], wraps)
+
+    def coloured(step: Step, text: str) -> Text:
+        style = THREAD_STYLES[trace.threads.index(step.thread) % len(THREAD_STYLES)]
+        return Text(visible(text), style)
+
+    where = [
+        _Column("#", [Text(str(n), "dim") for n in range(1, len(trace.steps) + 1)]),
+        column("thread", lambda step: coloured(step, step.thread)),
+        column("line", lambda step: Text(str(step.place.line) if step.place else "")),
+    ]
+    source = column("source", lambda step: Text(visible(step.place.text) if step.place else ""))
+    action = column("step", lambda step: coloured(step, _action(step)))
+    buffers = [
+        column(f"buffer of {thread}", partial(_buffer, thread=thread), wraps=True)
+        for thread in trace.threads
+        if any(step.buffers[thread] for step in trace.steps)
+    ]
+    own = [column("its buffer", lambda step: _buffer(step, step.thread), True)] if buffers else []
+    memory = column("memory", lambda step: Text(" ").join(_memory(step, trace.initial)), True)
+    if sum(c.most + GAP for c in (*where, source, action, *buffers, memory)) <= width:
+        return [*where, source, action, *buffers, memory]
+    for layout in ([*where, action, *buffers, memory], [*where, action, *own, memory]):
+        spare = width + GAP - sum(c.least + GAP for c in layout)
+        if spare >= 0:
+            share = spare // sum(c.wraps for c in layout)
+            return [replace(c, width=min(c.most, c.least + share)) for c in layout]
+    return layout
 
 
 def _action(step: Step) -> str:
@@ -71,7 +111,7 @@ def _action(step: Step) -> str:
         case "write":
             return f"{'buffers' if step.buffered else 'writes'} {pair}"
         case "read":
-            return f"reads {pair}{' from its buffer' * step.buffered}"
+            return f"reads {'buffered ' * step.buffered}{pair}"
         case "commit":
             return f"commits {pair}"
         case "update":

@@ -19,7 +19,7 @@ def java(*threads, members=""):
     return memsat.parse("\n".join(lines))
 
 
-def rendered(result, width=120):
+def rendered(result, width=60):
     console = Console(width=width, color_system=None)
     with console.capture() as capture:
         console.print(render_trace(result.witness))
@@ -109,7 +109,7 @@ def test_a_deadlock_is_found_while_another_thread_runs_on(por):
         ("t1", "waiting"),
         ("t2", "waiting"),
     ]
-    assert "Deadlock: t1 waits for b, which t2 holds" in rendered(result)
+    assert "Deadlock: t1 waits for b, which t2 holds" in rendered(result, 100)
 
 
 def test_monitors_are_reentrant_and_exclusive():
@@ -189,6 +189,28 @@ def test_a_row_shows_the_step_the_buffers_and_memory():
         "5 t2 3 reads x=0 x=1 y=1",
     ]
     assert rows[8].startswith("t2 fails an assert at Test.java:3: assert x == 1")
+
+
+@pytest.mark.parametrize(
+    ("width", "header"), [(80, "its buffer"), (110, "buffer of thread1"), (200, "source")]
+)
+def test_the_table_fits_the_terminal_and_breaks_no_word(width, header):
+    text = rendered(memsat.explore(EXAMPLES / "locks" / "Dekker.java"), width)
+    assert header in text
+    assert "reads wants[0]=false" in text
+    assert {word for word in text.split() if "wants[0]=" in word} == {
+        "wants[0]=true",
+        "wants[0]=false",
+    }
+
+
+def test_a_trace_leaves_out_what_other_threads_did_last_and_unseen():
+    result = memsat.explore(java("x = 1; y = 1; int r = z; z = 1;", "assert x == 0;"))
+    assert [(step.kind, step.location) for step in result.witness.steps] == [
+        ("write", "x"),
+        ("commit", "x"),
+        ("read", "x"),
+    ]
 
 
 def test_the_text_of_a_test_stays_text():
