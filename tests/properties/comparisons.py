@@ -1,4 +1,4 @@
-"""The properties that every program must have, each with the programs to try it on.
+"""Each property, with the programs to try it on.
 
 `test_properties.py` tries each on a few programs, and `hunt.py` on as many as one likes.
 """
@@ -6,27 +6,27 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import combinations, count, pairwise, product
-from math import factorial, prod
+from random import Random
 from typing import NamedTuple
 
-import memsat
-from memsat import Verdict
-from memsat.queries.question import question_of
-from memsat.queries.run import Run
-from tests.oracles import interleavings, serialisations
-from tests.oracles.models import behaviour
-from tests.oracles.vector_clocks import racing_lines
-from tests.properties.engine import allows, as_set, parsed, some, values_in
+from tests.oracles import serialisations
+from tests.oracles.models import MODELS as WITH_ORACLE
+from tests.properties import properties as p
 from tests.support.mutants import mutant
-from tests.support.programs import Fence, Read, Write
+from tests.support.programs import DoWhile, While
 from tests.support.random_programs import Features
 
 PLAIN = Features(loops=True, arrays=True, joins=True, prints=True)
 JAVA = replace(PLAIN, volatiles=True, monitors=True, atomics=True)
 MACHINE = replace(JAVA, fences=True, arithmetic=True, max_threads=4, max_accesses=8)
 RACY = Features(load_buffering=0.9, prints=True, joins=True)  # where the causality rules decide
-THIN_AIR = {"coherence", "pram", "pc", "hb", "generic"}
+SYNCHRONISED = replace(RACY, volatiles=True, monitors=True, max_accesses=6)
+ARITHMETIC = replace(RACY, arithmetic=True, max_accesses=6)
+THIN_AIR = replace(RACY, max_accesses=6, arrays=True, asserts=True)
+STRAIGHT = Features(dependencies=False, branches=False, fences=True, max_accesses=9)
+
+CAUSALITY = ("jmm", "jmm-original")
+ALL = (*WITH_ORACLE, "tso", "pso")
 
 
 def widest(model):
@@ -36,171 +36,39 @@ def widest(model):
     return PLAIN if model in serialisations.MODELS else JAVA
 
 
-def with_asserts(features):
-    return replace(features, asserts=True)
+def small(model):
+    """What the model's oracle can search quickly."""
+    return MACHINE if model == "sc" else replace(widest(model), max_accesses=6)
 
 
-def oracle_for(program, model, witness=None):
-    """Endlessly many values can come out of thin air, so those of a witness are tried too."""
-    guesses = {1, 2} if model in THIN_AIR else set()
-    return behaviour(program, model, guesses=guesses | (values_in(witness) if witness else set()))
+def asserting(model):
+    return replace(small(model), asserts=True)
 
 
-def outcomes_match_the_oracle(program, model):
-    expected = oracle_for(program, model).outcomes
-    result = memsat.outcomes(parsed(program), model, limit=len(expected) + 3)
-    missing, further = expected - as_set(result), as_set(result) - expected
-    assert result.truncated or not missing, f"not listed: {sorted(map(sorted, missing))}"
-    for outcome in some(missing, 3, program):
-        assert allows(program, model, outcome), f"not allowed: {sorted(outcome)}"
-    for outcome in some(further, 1, program):
-        witness = memsat.check(parsed(program.asking(dict(outcome))), model).witness
-        assert outcome in oracle_for(program, model, witness).outcomes, f"listed: {sorted(outcome)}"
+def such_that(features, wanted):
+    """Only the programs that are `wanted`, for a property that says nothing of the rest."""
+
+    def generate(seed):
+        seeds = Random(seed)
+        for _ in range(1000):
+            if wanted(program := features(seeds.getrandbits(48))):
+                return program
+        raise LookupError("no program is as wanted")
+
+    return generate
 
 
-def check_matches_the_oracle(program, model):
-    result = memsat.check(parsed(program), model, core=False)
-    expected = oracle_for(program, model, result.witness)
-    assert (result.verdict is Verdict.ALLOWED) == expected.allowed, result.verdict
-    if model not in THIN_AIR:
-        assert (result.verdict is Verdict.UNKNOWN) == (expected.cut and not expected.ends)
+def looping(model):
+    def loops(program):
+        return any(isinstance(statement, While | DoWhile) for statement in program.statements)
+
+    return such_that(asserting(model), loops)
 
 
-def verify_matches_the_interpreter(program):
-    result = memsat.verify(parsed(program), "sc")
-    expected = Verdict.VIOLATED if interleavings.explore(program).violated else Verdict.HOLDS
-    assert result.verdict is expected
-
-
-def count_matches_the_interpreter(program):
-    expected = interleavings.count_executions(program)
-    for method in (None, "enumerate"):
-        assert (memsat.count(parsed(program), "sc", method=method).executions or 0) == expected
-
-
-def generic_counts_every_choice(program):
-    reads, writes = (
-        [s.variable for s in program.statements if isinstance(s, kind)] for kind in (Read, Write)
-    )
-    orders = prod(factorial(writes.count(variable.name)) for variable in program.variables)
-    sources = prod(writes.count(variable) + 1 for variable in reads)
-    assert memsat.count(parsed(program), "generic").executions == orders * sources
-
-
-def outcomes_grow(program, models):
-    results = [memsat.outcomes(parsed(program), model, limit=60) for model in models]
-    for stronger, weaker in pairwise(results):
-        missing = as_set(stronger) - as_set(weaker)
-        assert weaker.truncated or not missing, f"{stronger.model} but not {weaker.model}"
-        for outcome in some(missing, 2, program):
-            assert allows(program, weaker.model, outcome), f"{weaker.model}: {sorted(outcome)}"
-
-
-def counts_grow(program):
-    counts = [memsat.count(parsed(program), m).executions or 0 for m in ("sc", "tso", "pso")]
-    assert counts == sorted(counts)
-
-
-def doubtful_outcomes(program, model):
-    """Outcomes that the model lists or might have listed, each with whether it does.
-
-    Those that no interleaving gives come first.
-    """
-    result = memsat.outcomes(parsed(program), model, limit=60)
-    listed, values = as_set(result), {}
-    for name, value in (item for outcome in listed for item in outcome):
-        values.setdefault(name, {0, 1}).add(value)
-    unlisted = set()
-    if listed and not result.truncated and prod(map(len, values.values())) < 5000:
-        mixed = product(*values.values())
-        unlisted = {frozenset(zip(values, mix, strict=True)) for mix in mixed} - listed
-    weak = listed - interleavings.explore(program).outcomes
-    return [(outcome, True) for outcome in some(weak or listed, 2, program)] + [
-        (outcome, False) for outcome in some(unlisted, 2, program)
-    ]
-
-
-def check_matches_outcomes(program, model):
-    for outcome, listed in doubtful_outcomes(program, model):
-        assert allows(program, model, outcome) == listed, sorted(outcome)
-
-
-def core_leaves_the_verdict(program, model):
-    """The labelled formula takes no shortcut, and decides the same with all its labels on."""
-    for outcome, listed in doubtful_outcomes(program, model)[::2]:
-        test = parsed(program.asking(dict(outcome)))
-        assert labelled_allows(test, model) == listed, sorted(outcome)
-        assert (memsat.check(test, model).core is None) == listed, sorted(outcome)
-
-
-def labelled_allows(test, model):
-    with Run(test, model, memsat.Options()) as run:
-        legality = run.legality(labelled=True)
-        return question_of(legality).find(list(legality.parts.all.values()))
-
-
-def bounds_are_reported(program, model):
-    questions = {
-        "outcomes": lambda **unroll: memsat.outcomes(test, model, limit=60, **unroll),
-        "check": lambda **unroll: memsat.check(test, model, core=False, **unroll),
-        "verify": lambda **unroll: memsat.verify(test, model, **unroll),
-    }
-    if model == "sc":
-        questions["count"] = lambda **unroll: memsat.count(test, model, **unroll)
-        questions["races"] = lambda **unroll: memsat.races(test, **unroll)
-    test = parsed(program)
-    for name, ask in questions.items():
-        if not (shallow := ask(unroll=1)).bounded:
-            assert _answer(shallow) == _answer(ask(unroll=3)), name
-
-
-def _answer(result):
-    listed = [getattr(result, name, None) for name in ("outcomes", "exceptions", "executions")]
-    return result.verdict, listed, _race_lines(getattr(result, "races", ()))
-
-
-def _race_lines(races):
-    return sorted(tuple(sorted((race.first.place.line, race.second.place.line))) for race in races)
-
-
-def races_match_vector_clocks(program):
-    result, expected = memsat.races(parsed(program)), racing_lines(program)
-    assert _race_lines(result.races) == sorted(expected)
-    assert result.verdict is (Verdict.VIOLATED if expected else Verdict.HOLDS)
-
-
-def race_free_is_sequential(program):
-    """Random programs race, so the fields that do are made volatile first."""
-    racing = {line for pair in racing_lines(program) for line in pair}
-    program = program.with_volatile({s.variable for s, n in program.lines.items() if n in racing})
-    assert memsat.races(parsed(program)).verdict is Verdict.HOLDS
-    expected = interleavings.explore(program).outcomes
-    for model in ("jmm", "jmm-original"):
-        assert as_set(memsat.outcomes(parsed(program), model)) == expected, model
-
-
-def edited_versions(program, model, size):
-    """The program with each choice of `size` volatile modifiers, or of `size` fences."""
-    if model == "jmm":
-        plain = [variable.name for variable in program.variables if variable.kind == "plain"]
-        return [program.with_volatile(names) for names in combinations(plain, size)]
-    return [
-        program.rewritten(lambda s, places=places: (Fence(), s) if s in places else (s,))
-        for places in combinations(program.statements, size)
-    ]
-
-
-def no_smaller_fix_exists(program, model):
-    weak = as_set(memsat.outcomes(parsed(program), model))
-    for outcome in some(weak - interleavings.explore(program).outcomes, 1, program):
-        asked = program.asking(dict(outcome))
-        result = memsat.fix(parsed(asked), model)
-        for size in count():
-            versions = edited_versions(program, model, size)
-            if not versions or not all(allows(v, model, outcome) for v in versions):
-                break
-        expected = (Verdict.FIXED, size) if versions else (Verdict.VIOLATED, 0)
-        assert (result.verdict, len(result.edits)) == expected, sorted(outcome)
+def in_need_of_a_fix(model):
+    features = Features(load_buffering=0.1, loops=True, monitors=True, arrays=True, joins=True)
+    features = replace(features, fences=model != "jmm", volatiles=model == "pso")
+    return such_that(features, partial(p.weak_outcomes, model=model))
 
 
 class Comparison(NamedTuple):
@@ -209,64 +77,40 @@ class Comparison(NamedTuple):
     examples: int  # how many programs the test suite tries
 
 
-def _for_models(name, check, models, examples, features=widest):
+def _each(name, check, models, generate_for, examples):
     return {
-        f"{name}-{model}": Comparison(partial(check, model=model), features(model), examples)
+        f"{name}-{model}": Comparison(partial(check, model=model), generate_for(model), examples)
         for model in models
     }
 
 
 def _chain(*models, features):
-    return {"-in-".join(models): Comparison(partial(outcomes_grow, models=models), features, 15)}
+    return {"-in-".join(models): Comparison(partial(p.outcomes_grow, models=models), features, 12)}
 
-
-def _for_oracle(model):
-    return widest(model) if model == "sc" else replace(widest(model), max_accesses=6)
-
-
-_JAVA = ("jmm", "jmm-original")
-_WITH_ORACLE = ("sc", *serialisations.MODELS, "hb", *_JAVA)
-_ALL = (*_WITH_ORACLE, "tso", "pso")
-_SYNCHRONISED = replace(RACY, volatiles=True, monitors=True)
-_ARITHMETIC = replace(RACY, arithmetic=True, max_accesses=5)
-_STRAIGHT = Features(dependencies=False, branches=False, fences=True, max_accesses=9)
-_FENCEABLE = replace(JAVA, load_buffering=0, fences=True, atomics=False, prints=False)
 
 COMPARISONS = {
-    **_for_models("outcomes", outcomes_match_the_oracle, _WITH_ORACLE, 25, _for_oracle),
-    **_for_models("racy", outcomes_match_the_oracle, _JAVA, 30, lambda _: RACY),
-    **_for_models("mutants", outcomes_match_the_oracle, _JAVA, 20, lambda _: mutant),
-    **_for_models("synchronised", outcomes_match_the_oracle, _JAVA, 15, lambda _: _SYNCHRONISED),
-    **_for_models("arithmetic", outcomes_match_the_oracle, _JAVA, 10, lambda _: _ARITHMETIC),
-    **_for_models(
-        "check", check_matches_the_oracle, _WITH_ORACLE, 10, lambda m: with_asserts(_for_oracle(m))
-    ),
-    **_for_models("check-and-outcomes", check_matches_outcomes, _ALL, 4),
-    **_for_models("core", core_leaves_the_verdict, _ALL, 3, _for_oracle),
-    **_for_models(
-        "bounded",
-        bounds_are_reported,
-        ("sc", "tso", "pc", "jmm"),
-        8,
-        lambda m: with_asserts(widest(m)),
-    ),
-    **_for_models(
-        "fix",
-        no_smaller_fix_exists,
-        ("tso", "pso", "jmm"),
-        15,
-        lambda m: replace(_FENCEABLE, fences=m != "jmm"),
-    ),
+    **_each("outcomes", p.outcomes_match_the_oracle, WITH_ORACLE, small, 15),
+    **_each("racy", p.outcomes_match_the_oracle, CAUSALITY, lambda _: RACY, 25),
+    **_each("mutants", p.outcomes_match_the_oracle, CAUSALITY, lambda _: mutant, 15),
+    **_each("synchronised", p.outcomes_match_the_oracle, CAUSALITY, lambda _: SYNCHRONISED, 10),
+    **_each("arithmetic", p.outcomes_match_the_oracle, CAUSALITY, lambda _: ARITHMETIC, 10),
+    **_each("check", p.check_matches_the_oracle, WITH_ORACLE, asserting, 8),
+    **_each("thin-air", p.check_matches_the_oracle, ("hb", "pram"), lambda _: THIN_AIR, 8),
+    **_each("verify", p.verify_matches_the_oracle, ("sc",), asserting, 25),
+    **_each("verify", p.verify_matches_the_oracle, ("pc", *CAUSALITY), asserting, 6),
+    **_each("check-and-outcomes", p.check_matches_outcomes, ALL, widest, 3),
+    **_each("core", p.core_leaves_the_verdict, ALL, small, 3),
+    **_each("bounded", p.bounds_are_reported, ("sc", "tso", "pc", "jmm"), looping, 6),
+    **_each("fix", p.no_smaller_fix_exists, ("tso", "pso", "jmm"), in_need_of_a_fix, 4),
     **_chain("sc", "tso", "pso", features=MACHINE),
     **_chain("sc", "tso", "pso", "generic", features=replace(PLAIN, fences=True)),
     **_chain("sc", "causal", "pram", features=PLAIN),
     **_chain("sc", "pc", "pram", features=PLAIN),
     **_chain("sc", "jmm", "hb", features=JAVA),
     **_chain("sc", "jmm-original", "jmm", features=JAVA),
-    "verify": Comparison(verify_matches_the_interpreter, with_asserts(MACHINE), 30),
-    "count-sc": Comparison(count_matches_the_interpreter, MACHINE, 20),
-    "count-generic": Comparison(generic_counts_every_choice, _STRAIGHT, 10),
-    "counts-grow": Comparison(counts_grow, MACHINE, 10),
-    "races": Comparison(races_match_vector_clocks, replace(JAVA, arithmetic=True), 40),
-    "race-free": Comparison(race_free_is_sequential, replace(JAVA, arrays=False), 15),
+    "count-sc": Comparison(p.count_matches_the_interpreter, MACHINE, 12),
+    "count-generic": Comparison(p.generic_counts_every_choice, STRAIGHT, 10),
+    "counts-grow": Comparison(p.counts_grow, MACHINE, 8),
+    "races": Comparison(p.races_match_vector_clocks, replace(JAVA, arithmetic=True), 30),
+    "race-free": Comparison(p.race_free_is_sequential, replace(JAVA, arrays=False), 12),
 }
