@@ -1,6 +1,7 @@
 """The `memsat` command."""
 
 import gc
+import os
 import sys
 
 from memsat.cli.status import Status
@@ -13,6 +14,9 @@ _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
 
 def main() -> None:
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # closed by the caller, who wants only the status
+            setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"))
     try:
         from memsat.cli.group import memsat
 

@@ -53,7 +53,7 @@ def check(
         replace(options, core=all_cores),
         models,
         test_name,
-        replace(gate, kinds=read_kinds(kinds, options.limits)),
+        gate._replace(kinds=read_kinds(kinds, options.limits)),
         explains_mismatches=not no_core,
     )
     return run_batch(batch, request, form, product=picture)

@@ -1,7 +1,6 @@
 """Writing answers for programs: JSON Lines, JUnit and herd7's log."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 
 from memsat import Verdict
 from memsat.cli.screen import Screen
@@ -10,16 +9,14 @@ from memsat.queries.results import OutcomesResult, Result, Witness
 from memsat.report.wording import counted
 
 
-@dataclass(slots=True)
 class Tally:
     """What a run came to. `answers` counts them by `category`, and `skipped` files by reason."""
 
-    answers: Counter[str] = field(default_factory=Counter)
-    skipped: Counter[str] = field(default_factory=Counter)
-    tests: int = 0
-    bounded: int = 0
-    updated: int = 0
-    interrupted: bool = False
+    def __init__(self) -> None:
+        self.answers = Counter[str]()
+        self.skipped = Counter[str]()
+        self.tests = self.bounded = self.updated = 0
+        self.interrupted = False
 
 
 def needs_attention(answer: Answer) -> bool:
@@ -35,6 +32,10 @@ class Writer:
 
     def answer(self, answer: Answer) -> None:
         raise NotImplementedError
+
+    def problem(self, answer: Answer) -> None:
+        """An error that is no test's answer, such as a file that cannot be written."""
+        self.answer(answer)
 
     def execution(self, names: Result, number: int, witness: Witness) -> None:
         """One of a stream. Only some formats show them."""

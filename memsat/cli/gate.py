@@ -1,9 +1,9 @@
 """Expectations: their options, and whether a result meets them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import wraps
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -17,15 +17,14 @@ from memsat.queries.loading import Test
 from memsat.queries.results import CheckResult, Result
 
 
-@dataclass(frozen=True, slots=True)
-class Gate:
+class Gate(NamedTuple):
     """`verdicts` are the two that a command can be expected to give."""
 
     verdicts: tuple[Verdict, Verdict]
     expect: Verdict | None = None
     strict: bool = False
     update: bool = False
-    kinds: Mapping[str, Kind] = field(default_factory=dict)
+    kinds: Mapping[str, Kind] | None = None
 
     def judge(self, result: Result, expected: Verdict | None) -> Answer:
         if expected is None and isinstance(result, CheckResult):
@@ -53,7 +52,7 @@ class Gate:
 
     def _strictly(self, answer: Answer) -> Answer:
         if self.strict and answer.result.bounded and not answer.failure:
-            return replace(answer, failure="the verdict is bounded")
+            return answer._replace(failure="the verdict is bounded")
         return answer
 
 

@@ -3,7 +3,7 @@
 import os
 import sys
 from importlib import import_module
-from typing import Any
+from typing import Any, TextIO
 
 import click
 
@@ -43,11 +43,11 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             ctx.exit(int(Status.INTERRUPTED))
         except BrokenPipeError:
-            _discard_output()
+            _discard(sys.stdout, sys.stderr)
             ctx.exit(int(Status.CLOSED_PIPE))
         except OSError as error:
             click.echo(f"error: {error.strerror or error}", err=True)
-            _discard_output()
+            _discard(sys.stdout)
             ctx.exit(int(Status.BAD_INPUT))
 
     def _answer(self, ctx: click.Context) -> int:
@@ -62,9 +62,10 @@ class _Commands(click.Group):
             return Status.BAD_INPUT
 
 
-def _discard_output() -> None:
-    """Python flushes standard output as it exits, which would fail again."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _discard(*streams: TextIO) -> None:
+    """Python flushes them as it exits, which would fail again."""
+    for stream in streams:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @click.group(

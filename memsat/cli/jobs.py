@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
 from typing import Any, NamedTuple
@@ -35,8 +35,7 @@ _SECONDS_BETWEEN_PROGRESS = 0.2
 _OTHER_COMMANDS = {ABOUT_OUTCOMES: "verify and explore", ABOUT_ASSERTS: "check"}
 
 
-@dataclass(frozen=True, slots=True)
-class Request:
+class Request(NamedTuple):
     """What to ask of every test: `ask(test, model, options)`, which can be pickled.
 
     Without `models`, those that a file expects something of are used, if `usable` has them.
@@ -218,7 +217,7 @@ def _answer(request: Request, test: Test, item: Item, emit: Emit) -> Answer:
     gate, options, expected = request.gate, request.options, item.expected
     given = (model for model in request.models if name_of(model) == item.model)
     model = next(given, item.model or None)
-    kind = gate.kinds.get(item.test) if gate and not gate.expect else None
+    kind = gate.kinds.get(item.test) if gate and gate.kinds and not gate.expect else None
     if kind:
         expected = as_verdict(kind, test, options.limits)
     if request.explains_mismatches and expected is Verdict.ALLOWED:

@@ -3,9 +3,8 @@
 import math
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import wraps
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -27,8 +26,7 @@ _LIMITS = {
 }
 
 
-@dataclass(frozen=True, slots=True)
-class Batch:
+class Batch(NamedTuple):
     """The files of a command, and where they run."""
 
     paths: tuple[str, ...]
@@ -218,7 +216,7 @@ def batch_options(command: Command) -> Command:
 
     @wraps(command)
     def run(**given: Any) -> Any:
-        return command(batch=Batch(**{name: given.pop(name) for name in Batch.__slots__}), **given)
+        return command(batch=Batch(**{name: given.pop(name) for name in Batch._fields}), **given)
 
     return stacked(
         click.argument("paths", metavar="PATH...", nargs=-1, required=True),

@@ -1,7 +1,5 @@
 """`--graph FILE`."""
 
-from dataclasses import dataclass
-
 import click
 
 from memsat.cli.jobs import Job
@@ -10,13 +8,13 @@ from memsat.queries.answers import Answer
 from memsat.queries.results import Witness
 
 
-@dataclass(slots=True)
 class Picture:
     """The first witness of a run."""
 
-    path: str | None
-    witness: Witness | None = None
-    title: str = ""
+    def __init__(self, path: str | None) -> None:
+        self.path = path
+        self.witness: Witness | None = None
+        self.title = ""
 
     def watch(self, answer: Answer, _job: Job) -> None:
         if self.witness is None:

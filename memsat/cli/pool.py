@@ -45,7 +45,7 @@ class _Task:
 
     request: Request
     job: Job
-    events: deque[Event] = field(default_factory=deque)
+    events: list[Event] = field(default_factory=list)
     plan: Plan | None = None
     answered: int = 0
 
@@ -179,8 +179,10 @@ class Pool:
 
 
 def _flush(task: _Task, deliver: Deliver) -> None:
-    while task.events:
-        deliver(task.job, task.events.popleft())
+    """An interrupt drops the rest, since events make no sense after a gap."""
+    events, task.events = task.events, []
+    for event in events:
+        deliver(task.job, event)
 
 
 def _death(code: int | None) -> SourceError:

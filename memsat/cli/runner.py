@@ -19,7 +19,6 @@ from memsat.queries.discovery import Found, find_files, is_plain_file
 from memsat.queries.files import Source, read_source
 from memsat.queries.loading import NO_THREADS_HINT
 from memsat.queries.results import Result
-from memsat.queries.updating import update_file
 
 _WIDEST_NAME = 60
 _STATUSES = {
@@ -91,7 +90,8 @@ def _no_test(batch: Batch, tally: Tally) -> SourceError:
         message = f"{batch.paths[0]} has {reasons}"
     else:
         message = f"there is no test in {', '.join(batch.paths)}: each file has {reasons}"
-    return SourceError(message, hint=NO_THREADS_HINT if "no threads" in tally.skipped else None)
+    hint = NO_THREADS_HINT if "no threads" in tally.skipped else None
+    return SourceError(message, hint=hint)
 
 
 def _dispatch(
@@ -169,10 +169,8 @@ class _Run:
             self.writer.end_test(baseline)
 
     def report(self, answer: Answer) -> None:
-        """An error that is no test's."""
-        self._count(answer)
-        self.writer.answer(answer)
-        self.writer.end_test()
+        self.statuses.add(Status.BAD_INPUT)
+        self.writer.problem(answer)
 
     def _answered(self, job: Job, answer: Answer) -> None:
         item, *following = self._plan.items[len(self._answers) :][:2]
@@ -180,8 +178,8 @@ class _Run:
         self._executions = 0
         if not item.is_baseline:
             self._count(answer)
-            self._in_test = True
             self.writer.answer(answer)
+            self._in_test = True
             if self.product:
                 self.product.watch(answer, job)
         if not following or following[0].test != item.test:
@@ -204,6 +202,8 @@ class _Run:
         new = [(r.test, r.model, r.verdict) for r in results if r.verdict in request.gate.verdicts]
         if not new:
             return
+        from memsat.queries.updating import update_file
+
         try:
             update_file(source, self._plan.tests, request.models, new, request.options.limits)
         except SourceError as error:

@@ -9,7 +9,7 @@ from memsat import Verdict
 from memsat.cli.formats import Tally, Writer, needs_attention
 from memsat.cli.screen import Screen
 from memsat.queries.answers import UNDECIDED, Answer
-from memsat.queries.results import CountResult, Result, Witness
+from memsat.queries.results import CountResult, OutcomesResult, Result, Witness
 from memsat.report.wording import counted, visible
 
 if TYPE_CHECKING:
@@ -43,14 +43,18 @@ def category(answer: Answer, gated: bool) -> str:
 def verdict_text(result: Result) -> str:
     text = str(result.verdict)
     if isinstance(result, CountResult) and result.executions is not None:
-        text = f"{result.executions} execution{'' if result.executions == 1 else 's'}"
+        text = counted(result.executions, "execution")
+    elif isinstance(result, OutcomesResult) and result.verdict is Verdict.LISTED:
+        text = counted(len(result.outcomes), "outcome")
     return f"{text} (bounded)" if result.bounded else text
 
 
 def in_full(answer: Answer) -> "RenderableType":
     from memsat.report.text import render, render_error
 
-    return render_error(answer.error, answer.sources) if answer.error else render(answer.result)
+    if answer.error:
+        return render_error(answer.error, answer.sources or {})
+    return render(answer.result)
 
 
 def plain_text(renderable: "RenderableType") -> str:
@@ -96,7 +100,7 @@ class FullText(Writer):
         self._written = True
 
     def close(self, tally: Tally | None = None) -> None:
-        if tally and self.summary:
+        if tally and self.summary and (tally.tests or tally.skipped or tally.interrupted):
             self.separate()
             self.output.line(self._totals(tally))
         elif tally and tally.interrupted:
@@ -110,8 +114,10 @@ class FullText(Writer):
         self._last_error = result.file, result.message
         if self._written and self.summary:
             self.screen.errors.line()
-        if result.file not in (result.message or ""):
-            self.screen.note(f"{result.file}: {result.test} {result.model}".rstrip())
+        if result.model and result.file not in (result.message or ""):
+            self.screen.note(f"{result.file}: {result.test} under {result.model}:")
+        elif self.summary and result.file not in (result.message or ""):
+            self.screen.note(f"{result.file}:")
         self.screen.errors.show(in_full(answer))
         self._written = self._written or self.summary
 
@@ -147,8 +153,11 @@ class BriefText(FullText):
 
     def answer(self, answer: Answer) -> None:
         self._answers.append(answer)
-        if needs_attention(answer):
+        if needs_attention(answer) and (answer.failure or not answer.met):
             self._later.append(answer)
+
+    def problem(self, answer: Answer) -> None:
+        self._later.append(answer)
 
     def end_test(self, baseline: Result | None = None) -> None:
         answers, self._answers = self._answers, []

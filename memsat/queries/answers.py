@@ -2,8 +2,8 @@
 
 import traceback
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from pathlib import PurePath
+from typing import NamedTuple
 
 from memsat.program import SourceError
 from memsat.queries.results import Result, Verdict
@@ -11,8 +11,7 @@ from memsat.queries.results import Result, Verdict
 UNDECIDED = (Verdict.UNKNOWN, Verdict.ERROR)
 
 
-@dataclass(frozen=True, slots=True)
-class Answer:
+class Answer(NamedTuple):
     """`met` is None when nothing was expected or nothing decided.
 
     `failure` says why the answer fails a gate. `sources` has the text that `error` points into.
@@ -23,7 +22,7 @@ class Answer:
     met: bool | None = None
     failure: str | None = None
     error: SourceError | None = None
-    sources: Mapping[str, str] = field(default_factory=dict)
+    sources: Mapping[str, str] | None = None
 
 
 def error_answer(
@@ -41,7 +40,7 @@ def error_answer(
         verdict=Verdict.ERROR,
         message=f"{error}; {error.hint}" if error.hint else str(error),
     )
-    return Answer(result, error=error, sources=sources or {})
+    return Answer(result, error=error, sources=sources)
 
 
 def as_source_error(error: BaseException) -> SourceError:

@@ -22,13 +22,14 @@ ABOUT_ASSERTS = (Verdict.HOLDS, Verdict.VIOLATED)
 
 _VERDICTS = (*ABOUT_OUTCOMES, *ABOUT_ASSERTS)
 _EXAMPLE = "write `expect: sc=forbidden, jmm=allowed`"
-_ANY_VERDICT = "|".join(_VERDICTS)
-_CLOSING = re.compile(r"\*+[/)]$")
-_OPENING = re.compile(r"[\s/*(]*+expect\s*:", re.IGNORECASE)
-_KEYWORD = re.compile(r"\bexpect(?:\s++(?P<test>[^\s:=]++))?\s*+:(?=\s*+[^\s=]++\s*+=)", re.I)
-_NEAR_MISS = re.compile(rf"[\s/*(]*+@?(ex\w++)[\s:=]++[^\s=]++\s*+=\s*+(?:{_ANY_VERDICT})\b", re.I)
-_ENTRY = re.compile(r"[\s,;]*+(?P<model>[^\s,;=]++)\s*+=\s*+(?P<verdict>[^\s,;=.]++)")
-_REMARK = re.compile(r"[\s,;.]*+(?:$|(?:\(|//|--)[^=]*$)")
+_VERDICT_STARTS = "|".join(verdict[:3] for verdict in _VERDICTS)
+_WORTH_READING = re.compile(rf"expect(?:\s++\S+)?\s*+:|=\s*+(?:{_VERDICT_STARTS})", re.I)
+_OPENING = re.compile(r"[\s/*(@]*+")
+_CLOSING = re.compile(r"\*[/)]$")
+_KEYWORD = re.compile(r"\bexpect(?:\s++(?P<test>[^\s:=]++))?\s*+:", re.I)
+_FIRST_WORD = re.compile(r"(\w++)[\s:=]++")
+_ENTRY = re.compile(r"[\s,;]*+(?P<model>[^\s,;=]++)\s*+=\s*+(?P<verdict>[^\s,;=.*(]++)")
+_REMARK = re.compile(r"[\s,;.*]*+(?:$|(?:\(|//|--)[^=]*$)")
 
 GivenModel = str | ModelFile
 
@@ -93,27 +94,52 @@ def expectation_for(
 def _entries(
     source: Source, tests: Sequence[str]
 ) -> Iterator[tuple[Span, str | None, re.Match[str]]]:
-    """Each `model=verdict`, with the start of the comment line that it was matched in."""
-    if not re.search(rf"expect\s*:|=\s*(?:{_ANY_VERDICT})|expect \S+:", source.text, re.I):
+    """Each `model=verdict`, with its test and the start of the comment line that it matched in."""
+    if not _WORTH_READING.search(source.text):
         return
+    test, continues_at = None, 0
+    for span, line in _comment_lines(source):
+        start = opening.end() if (opening := _OPENING.match(line)) else 0
+        keyword = _KEYWORD.search(line)
+        plain = keyword and keyword.start() == start and not keyword["test"]
+        if keyword and (plain or _is_meant(line, keyword.end())):
+            test = _test(keyword, span, tests) if keyword["test"] else None
+            start = keyword.end()
+        elif span.line != continues_at or not _is_meant(line, start):
+            word = _FIRST_WORD.match(line, start)
+            if word and _is_meant(line, word.end()) and _resembles(word[1], ["expect"]):
+                raise SourceError("this should be `expect:`", _part(span, word, 1), _EXAMPLE)
+            continue
+        continues_at = span.line + 1
+        yield from ((span, test, entry) for entry in _entries_from(line, start, span))
+
+
+def _comment_lines(source: Source) -> Iterator[tuple[Span, str]]:
     for start, comment in comments(source):
         for offset, line in enumerate(_CLOSING.sub("", comment).split("\n")):
-            span = Span(source.path, start.line + offset, 1 if offset else start.column)
-            keyword = _KEYWORD.search(line) or _OPENING.match(line)
-            if not keyword:
-                if miss := _NEAR_MISS.match(line):
-                    raise SourceError("this should be `expect:`", _part(span, miss, 1), _EXAMPLE)
-                continue
-            test = _test(keyword, span, tests) if keyword.groupdict().get("test") else None
-            position = keyword.end()
-            while position == keyword.end() or not _REMARK.match(line, position):
-                entry = _ENTRY.match(line, position)
-                if not entry:
-                    skipped = len(line) - len(line[position:].lstrip(" \t,;"))
-                    where = Span(span.file, span.line, span.column + skipped)
-                    raise SourceError("an expectation is `model=verdict`", where, _EXAMPLE)
-                yield span, test, entry
-                position = entry.end()
+            yield Span(source.path, start.line + offset, 1 if offset else start.column), line
+
+
+def _entries_from(line: str, position: int, span: Span) -> Iterator[re.Match[str]]:
+    """At least one, and then at most a remark."""
+    while entry := _ENTRY.match(line, position):
+        yield entry
+        position = entry.end()
+        if _REMARK.match(line, position):
+            return
+    skipped = len(line) - len(line[position:].lstrip(" \t,;"))
+    where = Span(span.file, span.line, span.column + skipped)
+    raise SourceError("an expectation is `model=verdict`", where, _EXAMPLE)
+
+
+def _is_meant(line: str, position: int) -> bool:
+    """Whether an expectation stands here, perhaps misspelt, and not prose such as `r1=0`."""
+    entry = _ENTRY.match(line, position)
+    return bool(entry and _resembles(entry["verdict"], _VERDICTS))
+
+
+def _resembles(word: str, known: Sequence[str]) -> bool:
+    return bool(get_close_matches(word.lower(), known, cutoff=0.65))
 
 
 def _part(start: Span, match: re.Match[str], group: str | int) -> Span:

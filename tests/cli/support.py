@@ -16,7 +16,7 @@ COMMAND = [sys.executable, "-m", "memsat"]
 # Both reads can see 0 under tso but not under sc (Sewell et al., CACM 2010).
 STORE_BUFFERING = """\
 public class NAME {
-    static int x = 0; static int y = 0;
+    static int x = 0, y = 0;
     @thread static void thread1() {
         x = 1;
         int r1 = y;

@@ -130,6 +130,8 @@ def test_strict_fails_with_no_expectation_and_on_a_bound():
         "// expect: sc=forbidden\n// expect: jmm=allowed (see the paper)",
         "/* expect: sc=forbidden; jmm=allowed*/",
         "/** A test.\n * expect: sc=forbidden, jmm=allowed, jmm-alt=allowed\n */",
+        "// expect: sc=forbidden,\n//   jmm=allowed",
+        "/** expect: sc=forbidden\n *  jmm=allowed **/",
         "// Store buffering. Expect: sc=forbidden, jmm=allowed",
     ],
 )
@@ -152,6 +154,7 @@ def test_ways_to_write_an_expectation(comment):
         ("// expect:", "model=verdict"),
         ("// expect: sc=unknown", "not a verdict"),
         ("// expects: sc=forbidden", "should be `expect:`"),
+        ("// exepct: sc=forbiden", "should be `expect:`"),
         ("// expect sc=forbidden", "should be `expect:`"),
         ("// expect: sc=forbidden, SC=allowed", "expects `sc` to be forbidden"),
         ("// expect Other: sc=forbidden", "does not name one test"),
@@ -165,7 +168,9 @@ def test_a_misspelt_expectation_is_an_error(comment, said):
 
 def test_only_comments_hold_expectations():
     printing = STORE_BUFFERING.replace("x = 1;", 'x = 1; System.out.println("// expect: a=b");')
-    status, [row] = rows("check", write("T.java", f"// We expect it to pass.\n{printing}"))
+    status, [row] = rows(
+        "check", write("T.java", f"// We expect this: r1=0.\n// Example: sc=allowed\n{printing}")
+    )
     assert (status, row["model"], row.get("expected")) == (0, "jmm", None)
 
 
