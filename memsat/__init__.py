@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from memsat.program import Limits, SourceError
     from memsat.queries.check import check
+    from memsat.queries.core import core
     from memsat.queries.executions import count, executions
     from memsat.queries.explore import explore
     from memsat.queries.fix import fix
@@ -25,6 +26,7 @@ __all__ = [
     "SourceError",
     "Verdict",
     "check",
+    "core",
     "count",
     "executions",
     "explore",

@@ -136,7 +136,7 @@ class Execution(ABC):
     def co(self) -> Expr:
         """A total order of the writes to each location, the initial one first."""
         later = self.writes - self.initial_writes
-        chosen = orientation("co", self.same_location.restrict(later, later))
+        chosen = orientation("write_order", self.same_location.restrict(later, later))
         self.plumbing.append(acyclic(chosen))
         return named("co", chosen | self.same_location.restrict(self.initial_writes, later))
 

@@ -13,7 +13,7 @@ def _some_of(e: Execution, name: str, candidates: Expr) -> Expr:
 
 @derived
 def dereferences(e: Execution) -> Expr:
-    return _some_of(e, "dereferences", e.finds_object).plus
+    return _some_of(e, "found_through", e.finds_object).plus
 
 
 @derived

@@ -13,7 +13,7 @@ def synchronising(e: Execution) -> Expr:
 @derived
 def so(e: Execution) -> Expr:
     """The synchronisation order. Initial writes come before all of it."""
-    chosen = orientation("so", product(synchronising(e), synchronising(e)))
+    chosen = orientation("some_order", product(synchronising(e), synchronising(e)))
     return chosen | product(e.initial_writes, synchronising(e))
 
 

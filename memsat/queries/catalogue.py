@@ -31,5 +31,6 @@ def _describe(model: Model) -> ModelInfo:
         summary=model.summary,
         defines=tuple(sorted(model.defines)) if isinstance(model.defines, Set) else (),
         axioms=tuple(map(describe_axiom, axioms)),
-        definitions=tuple((name, text) for name, text in derived.items() if name != text),
+        # A speculation's relation rᵢ is defined as r is.
+        definitions=tuple((n, text) for n, text in derived.items() if n.rstrip("ᵢ") != text),
     )
