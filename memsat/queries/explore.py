@@ -105,7 +105,7 @@ def explore(
     """
     options = settle(options, changes)
     name = name_of(model or Model.TSO.value)
-    _require("--model", name, MODELS, "`memsat verify` takes every model")
+    _require("--model", name.lower(), MODELS, "`memsat verify` takes every model")
     _require("--search", search, SEARCHES)
     _require("--buffers", buffers, BUFFERS)
     numbers = {"--buffer-size": buffer_size, "--max-states": max_states, "--limit": limit}
@@ -117,7 +117,7 @@ def explore(
     if options.without:
         raise SourceError("the machine has no axioms to leave out", hint="use `memsat verify`")
     settings = Settings(
-        model=Model(name),
+        model=Model(name.lower()),
         asserts=not outcomes,
         order=Order(search),
         reduce=por,

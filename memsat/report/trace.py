@@ -100,9 +100,19 @@ def _columns(trace: Trace, width: int) -> list[_Column]:
     for layout in ([*where, action, *buffers, memory], [*where, action, *own, memory]):
         spare = width + GAP - sum(c.least + GAP for c in layout)
         if spare >= 0:
-            share = spare // sum(c.wraps for c in layout)
-            return [replace(c, width=min(c.most, c.least + share)) for c in layout]
+            return _widened(layout, spare)
     return layout
+
+
+def _widened(layout: list[_Column], spare: int) -> list[_Column]:
+    """The columns share the spare width, and one that needs less leaves the rest to the others."""
+    widths = {}
+    by_need = sorted(range(len(layout)), key=lambda index: layout[index].most - layout[index].least)
+    for served, index in enumerate(by_need):
+        column = layout[index]
+        extra = min(column.most - column.least, spare // (len(layout) - served))
+        widths[index], spare = column.least + extra, spare - extra
+    return [replace(column, width=widths[index]) for index, column in enumerate(layout)]
 
 
 def _action(step: Step) -> str:

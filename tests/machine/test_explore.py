@@ -172,6 +172,11 @@ def test_bad_options_are_refused(how, message):
         memsat.explore(java(*IN_ORDER), **how)
 
 
+def test_a_model_is_named_in_any_letter_case():
+    result = memsat.explore(java(*IN_ORDER), "PSO")
+    assert (result.model, result.verdict) == ("PSO", "violated")
+
+
 def test_a_result_can_be_pickled():
     result = memsat.explore(EXAMPLES / "locks" / "Peterson.java")
     assert (result.model, result.verdict) == ("tso", "violated")
