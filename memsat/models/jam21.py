@@ -27,7 +27,7 @@ def sees(e: Execution) -> Expr:
 
 
 @derived
-def opaque(e: Execution) -> Expr:
+def opaque_mode(e: Execution) -> Expr:
     """Whatever is in opaque mode or a stronger one."""
     return lift(e, union(*map(e.tagged, MODES))) | e.fences
 
@@ -39,7 +39,7 @@ def full_fences(e: Execution) -> Expr:
 
 
 @derived
-def volatile(e: Execution) -> Expr:
+def volatile_mode(e: Execution) -> Expr:
     return lift(e, e.volatile) | full_fences(e)
 
 
@@ -71,7 +71,7 @@ def _across(e: Execution, sources: Expr | None, fences: Expr, targets: Expr | No
 def push(e: Execution) -> Expr:
     """The pairs whose first is visible to all threads before the second runs."""
     return union(
-        (order(e) | handover(e)).restrict(volatile(e), volatile(e)),
+        (order(e) | handover(e)).restrict(volatile_mode(e), volatile_mode(e)),
         _across(e, None, full_fences(e), None),
         _across(e, e.writes, e.fences_ordering("store", "load"), loads(e)),
     )
@@ -134,7 +134,7 @@ class JAM21(Model):
 
     @axiom
     def write_coherence(self, e: Execution) -> Formula:
-        """A write is newer than one that is visible to it, or earlier to its thread."""
+        """A write is newer than any that is visible to it or to an earlier action of its thread."""
         return _agrees_with_co(e, vo(e) @ order(e).optional)
 
     @axiom
@@ -145,7 +145,7 @@ class JAM21(Model):
     @axiom
     def opaque_coherence(self, e: Execution) -> Formula:
         """A thread that reads two opaque writes to one variable reads the older one first."""
-        seen = sees(e).restrict(opaque(e), None)
+        seen = sees(e).restrict(opaque_mode(e), None)
         return _agrees_with_co(e, seen @ order(e) @ seen.inverse)
 
     @axiom
@@ -156,7 +156,7 @@ class JAM21(Model):
     @axiom
     def no_thin_air(self, e: Execution) -> Formula:
         """Program order and reads-from have no cycle among opaque or stronger accesses."""
-        return acyclic((order(e) | sees(e)).restrict(None, opaque(e)))
+        return acyclic((order(e) | sees(e)).restrict(None, opaque_mode(e)))
 
     @axiom
     def no_read_from_the_future(self, e: Execution) -> Formula:

@@ -6,6 +6,8 @@ from functools import partial, reduce
 from operator import and_, matmul, sub
 from pathlib import PurePath
 
+from lark import Lark
+
 from memsat.models.cat import terms
 from memsat.models.cat.events import amo, lift
 from memsat.models.cat.expressions import Scope
@@ -16,9 +18,11 @@ from memsat.models.cat.terms import ID, Term
 from memsat.models.cat.vocabulary import ARCHITECTURES, C_ORDERS, GIVEN, MEANINGS, TAGS, tagged
 from memsat.models.execution import Execution
 from memsat.models.model import Axiom, Model, Role
+from memsat.models.symbolic import Symbolic
 from memsat.relational import (
     Expr,
     Formula,
+    Relation,
     acyclic,
     any_of,
     empty,
@@ -36,9 +40,9 @@ _FROM_READS = terms.difference(terms.sequence(terms.inverse(GIVEN["rf"]), GIVEN[
 
 
 class CatModel(Model):
-    def __init__(self, name: str, text: str, include: Include) -> None:
-        source = parse(name, text)
-        interpreter = Interpreter(include)
+    def __init__(self, name: str, text: str, include: Include, parser: Lark) -> None:
+        source = parse(parser, name, text)
+        interpreter = Interpreter(parser, include)
         scope = interpreter.run(source, interpreter.standard)
         header = source.header
         self.name = name
@@ -80,9 +84,14 @@ class CatModel(Model):
             yield self._axiom(name, checks, Role.FLAG)
 
     def coherence(self, e: Execution) -> Expr | None:
-        # No update reads its own write. herd7 builds no such candidate, so no model says so.
+        # Models do not rule out what herd7 never builds: an update that reads its own write, or
+        # an initial write that is final although there is another.
         e.plumbing.append(no(amo(e) & e.W))
-        return e.co if self._has_co else None
+        if self._has_co:
+            return e.co
+        later = e.writes - e.initial_writes
+        e.plumbing.append(no(e.same_location.restrict(e.initial_writes & e.final_writes, later)))
+        return None
 
     def _axiom(self, name: str, checks: Sequence[Check], role: Role) -> Axiom:
         place = checks[0].place
@@ -116,6 +125,8 @@ class CatModel(Model):
             return self._solution(*term.args, e=e)
         args = [self._expr(arg, e) for arg in term.args]
         match term.op:
+            case "given" if isinstance(e, Symbolic):  # a reader of the model knows these names
+                return Relation(term.name, term.arity)
             case "given":
                 return named(term.name, self._given(term.name, e))
             case "named":

@@ -35,7 +35,7 @@ class JavaSets:
         # `X` and `A` mean different things on different architectures.
         if {"X", "MFENCE"} <= used:
             members["X"] = ("volatile write", "update")
-        if "A" in used and not used.isdisjoint(("SC", "RLX")):
+        if not used.isdisjoint(("SC", "RLX")):
             members["A"] = MODES
         return JavaSets(members)
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
+
+from lark import Lark
 
 from memsat.models.cat import terms
 from memsat.models.cat.expressions import (
@@ -48,20 +50,21 @@ class Check:
 
 
 @cache
-def _library(name: str) -> Source:
+def _library(parser: Lark, name: str) -> Source:
     path = Path(__file__).with_name("library") / name
-    return parse(LIBRARY + name, path.read_text(encoding="utf-8"))
+    return parse(parser, LIBRARY + name, path.read_text(encoding="utf-8"))
 
 
 class Interpreter(Evaluator):
-    def __init__(self, include: Include) -> None:
+    def __init__(self, parser: Lark, include: Include) -> None:
         super().__init__()
         self.checks: list[Check] = []
         self.orders: list[Term] = []
         self._include = include
         self._open_files: list[str] = []
-        self._parse = cache(parse)
-        library = _library("stdlib.cat")
+        self._parser = parser
+        self._parse = cache(partial(parse, parser))
+        library = _library(parser, "stdlib.cat")
         self.standard = self.run(library, Scope(library, PREDEFINED))
 
     def run(self, source: Source, scope: Scope) -> Scope:
@@ -102,7 +105,7 @@ class Interpreter(Evaluator):
     def _run_included(self, wanted: str, scope: Scope) -> Scope:
         if wanted in _SUPPLIED:
             ours = _SUPPLIED[wanted]
-            return self.run(_library(ours), scope) if ours else scope
+            return self.run(_library(self._parser, ours), scope) if ours else scope
         found = self._include(wanted, self.place.file)
         if found is None:
             raise Mistake(f"cannot find the included file `{wanted}`", "name its folder with -I")

@@ -1,9 +1,11 @@
 """The text of a .cat file as a tree."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from lark import Lark, ParseTree, Tree, UnexpectedCharacters, UnexpectedToken
 
@@ -58,17 +60,18 @@ class Source:
 
 
 @cache
-def _parser() -> Lark:
-    grammar = Path(__file__).with_name("cat.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", propagate_positions=True)
+def cat_parser(load: Callable[..., Lark] | None) -> Lark:
+    grammar = Path(__file__).with_name("cat.lark")
+    options: dict[str, Any] = {"lexer": "basic", "propagate_positions": True}
+    return load(grammar, **options) if load else Lark.open(str(grammar), parser="lalr", **options)
 
 
-def parse(file: str, text: str) -> Source:
+def parse(parser: Lark, file: str, text: str) -> Source:
     if len(text) > MAX_CHARACTERS:
         raise ModelError(f"the file has more than {MAX_CHARACTERS:,} characters", file)
     code, remarks = _scan(file, text)
     try:
-        header, block = _parser().parse(code).children
+        header, block = parser.parse(code).children
     except UnexpectedCharacters as error:
         hint = "is the closing quote missing?" if error.char == '"' else None
         message = f"syntax error: unexpected character {error.char!r}"

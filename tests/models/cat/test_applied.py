@@ -103,6 +103,13 @@ def test_no_update_reads_its_own_write():
     assert memsat.check(test, model("")).verdict is Verdict.FORBIDDEN
 
 
+def test_without_co_any_write_but_the_initial_one_can_be_final():
+    test = c_test("x=0", "store(x, 1, relaxed); store(x, 2, relaxed);")
+    free = memsat.outcomes(test, model("with t from linearisations(W, po)"))
+    tied = memsat.outcomes(test, model("with t from linearisations(W, po | co0)"))
+    assert (free.outcomes, tied.outcomes) == (({"x": 1}, {"x": 2}), ({"x": 2},))
+
+
 def test_an_order_of_writes_that_extends_co0_is_co():
     test = c_test("x=1", "store(x, 1, relaxed);", "store(x, 1, relaxed); store(x, 1, relaxed);")
     assert memsat.count(test, model("")).executions == 6
