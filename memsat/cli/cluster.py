@@ -49,7 +49,8 @@ def _connect(address: str) -> Any:
     except ImportError:
         hint = "install it with `pip install 'memsat[cluster]'`"
         raise SourceError("--scheduler needs Dask", hint=hint) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for library in ("distributed", "tornado.application"):  # they log tracebacks on Ctrl-C
+        logging.getLogger(library).setLevel(logging.CRITICAL)
     connect: Any = distributed.Client
     try:
         return connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
