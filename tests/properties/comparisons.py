@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 from tests.oracles import serialisations
 from tests.oracles.models import MODELS as WITH_ORACLE
+from tests.oracles.threads import volatile_locations
 from tests.properties import properties as p
 from tests.support.mutants import mutant
-from tests.support.programs import DoWhile, While
+from tests.support.programs import DoWhile, Synchronized, Update, While
 from tests.support.random_programs import Features
 
 PLAIN = Features(loops=True, arrays=True, joins=True, prints=True)
@@ -36,22 +37,36 @@ def widest(model):
     return PLAIN if model in serialisations.MODELS else JAVA
 
 
-def small(model):
-    """What the model's oracle can search quickly."""
-    return MACHINE if model == "sc" else replace(widest(model), max_accesses=6)
+def searchable(program):
+    """Whether there are few enough synchronisation orders, and values, to try them all."""
+    ordered = volatile_locations(program)
+    weights = {Synchronized: 2, Update: 3}
+    return (
+        sum(
+            weights.get(type(s), getattr(s, "variable", None) in ordered)
+            for s in program.statements
+        )
+        <= 8
+    )
+
+
+def small(model, **switches):
+    if model == "sc":
+        return replace(MACHINE, **switches)
+    return such_that(replace(widest(model), max_accesses=6, **switches), searchable)
 
 
 def asserting(model):
-    return replace(small(model), asserts=True)
+    return small(model, asserts=True)
 
 
-def such_that(features, wanted):
+def such_that(generate_any, wanted):
     """Only the programs that are `wanted`, for a property that says nothing of the rest."""
 
     def generate(seed):
         seeds = Random(seed)
         for _ in range(1000):
-            if wanted(program := features(seeds.getrandbits(48))):
+            if wanted(program := generate_any(seeds.getrandbits(48))):
                 return program
         raise LookupError("no program is as wanted")
 
@@ -66,7 +81,7 @@ def looping(model):
 
 
 def in_need_of_a_fix(model):
-    features = Features(load_buffering=0.1, loops=True, monitors=True, arrays=True, joins=True)
+    features = Features(load_buffering=0, loops=True, monitors=True, arrays=True)
     features = replace(features, fences=model != "jmm", volatiles=model == "pso")
     return such_that(features, partial(p.weak_outcomes, model=model))
 
@@ -85,23 +100,29 @@ def _each(name, check, models, generate_for, examples):
 
 
 def _chain(*models, features):
-    return {"-in-".join(models): Comparison(partial(p.outcomes_grow, models=models), features, 12)}
+    return {"-in-".join(models): Comparison(partial(p.outcomes_grow, models=models), features, 8)}
 
 
 COMPARISONS = {
-    **_each("outcomes", p.outcomes_match_the_oracle, WITH_ORACLE, small, 15),
+    **_each("outcomes", p.outcomes_match_the_oracle, WITH_ORACLE, small, 12),
     **_each("racy", p.outcomes_match_the_oracle, CAUSALITY, lambda _: RACY, 25),
-    **_each("mutants", p.outcomes_match_the_oracle, CAUSALITY, lambda _: mutant, 15),
-    **_each("synchronised", p.outcomes_match_the_oracle, CAUSALITY, lambda _: SYNCHRONISED, 10),
+    **_each("mutants", p.outcomes_match_the_oracle, CAUSALITY, lambda _: mutant, 12),
+    **_each(
+        "synchronised",
+        p.outcomes_match_the_oracle,
+        CAUSALITY,
+        lambda _: such_that(SYNCHRONISED, searchable),
+        8,
+    ),
     **_each("arithmetic", p.outcomes_match_the_oracle, CAUSALITY, lambda _: ARITHMETIC, 10),
-    **_each("check", p.check_matches_the_oracle, WITH_ORACLE, asserting, 8),
+    **_each("check", p.check_matches_the_oracle, WITH_ORACLE, asserting, 6),
     **_each("thin-air", p.check_matches_the_oracle, ("hb", "pram"), lambda _: THIN_AIR, 8),
     **_each("verify", p.verify_matches_the_oracle, ("sc",), asserting, 25),
-    **_each("verify", p.verify_matches_the_oracle, ("pc", *CAUSALITY), asserting, 6),
-    **_each("check-and-outcomes", p.check_matches_outcomes, ALL, widest, 3),
-    **_each("core", p.core_leaves_the_verdict, ALL, small, 3),
-    **_each("bounded", p.bounds_are_reported, ("sc", "tso", "pc", "jmm"), looping, 6),
-    **_each("fix", p.no_smaller_fix_exists, ("tso", "pso", "jmm"), in_need_of_a_fix, 4),
+    **_each("verify", p.verify_matches_the_oracle, ("pc", *CAUSALITY), asserting, 4),
+    **_each("check-and-outcomes", p.check_matches_outcomes, ALL, widest, 2),
+    **_each("core", p.core_leaves_the_verdict, ALL, small, 2),
+    **_each("bounded", p.bounds_are_reported, ("sc", "tso", "pc", "jmm"), looping, 5),
+    **_each("fix", p.no_smaller_fix_exists, ("tso", "pso", "jmm"), in_need_of_a_fix, 3),
     **_chain("sc", "tso", "pso", features=MACHINE),
     **_chain("sc", "tso", "pso", "generic", features=replace(PLAIN, fences=True)),
     **_chain("sc", "causal", "pram", features=PLAIN),

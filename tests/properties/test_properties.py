@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import given, note, settings
+from hypothesis import Phase, given, note, seed, settings
 
 from tests.properties.comparisons import COMPARISONS
 from tests.support.mutants import mutant
@@ -17,13 +17,14 @@ from tests.support.shared import needs_shared
 def test_property_holds(name):
     check, generate, examples = COMPARISONS[name]
 
-    @settings(max_examples=examples)
+    @seed(name)
+    @settings(max_examples=examples, phases=[Phase.generate])  # a smaller seed is no simpler
     @given(SEEDS)
-    def holds(seed):
-        program = generate(seed)
+    def holds(number):
+        program = generate(number)
         note(program.java)
         note(
-            f"To shrink it: python -m tests.properties.hunt --first-seed {seed} --programs 1 {name}"
+            f"To shrink it: python -m tests.properties.hunt --first-seed {number} --programs 1 {name}"
         )
         check(program)
 

@@ -29,7 +29,9 @@ from tests.support.programs import (
     Write,
 )
 
-SEEDS = st.integers(0, 2**48)
+# Hypothesis mixes the constants of the source tree into `integers`, so any edit would change
+# which programs are tried, and how long that takes.
+SEEDS = st.tuples(*[st.booleans()] * 24).map(lambda bits: sum(b << i for i, b in enumerate(bits)))
 FENCES = [
     *(f"VarHandle.{x}Fence()" for x in ("full", "acquire", "release", "loadLoad", "storeStore")),
     *(f"Fence.order({a}, {b})" for a, b in product(("LOAD", "STORE", "ANY"), repeat=2)),
@@ -43,6 +45,7 @@ class Features:
     max_threads: int = 3
     max_accesses: int = 7  # statements that read or write; a loop may run one more than once
     load_buffering: float = 0.35  # how often every thread of the cycle reads and then writes
+    openings: tuple = ()  # if any, the first two threads have one of these pairs, such as WR WR
     dependencies: bool = True  # writes of register expressions
     branches: bool = True
     arithmetic: bool = False  # values that grow, go negative and wrap, and division by zero
@@ -75,7 +78,7 @@ class _Generator:
         self.pick = random.choice
         self.fresh = (f"r{n}" for n in count(1))
         self.registers = []  # those of the current thread, oldest first
-        self.locks = 0  # the synchronized blocks of the current thread
+        self.locks = self.branches = 0  # how many the current thread has
         self.variables = []
         self.spare = 0  # the accesses left beyond the cycle's
         # A program uses only some of what it may, or each would be a crowd of everything.
@@ -94,7 +97,9 @@ class _Generator:
         names = "xyzw"[: self.pick([1, 2, 2, *[min(size, 4)] * 5])]
         self.variables = [self.variable(name) for name in names]
         shapes = [self.pick(["RW", "WR", "WR", "WW", "RR"]) for _ in range(size)]
-        if self.chance(self.features.load_buffering):
+        if self.features.openings:
+            shapes[:2] = self.pick(self.features.openings).split()
+        elif self.chance(self.features.load_buffering):
             shapes = ["RW"] * size
         elif self.chance(0.6):
             shapes[:2] = self.pick([("WR", "WR"), ("WW", "RR"), ("WW", "RW"), ("WW", "WR")])
@@ -126,7 +131,7 @@ class _Generator:
         return self.pick("RW"), self.pick(self.variables)
 
     def thread(self, number, accesses):
-        self.registers, self.locks = [], 0
+        self.registers, self.locks, self.branches = [], 0, 0
         body = self.block(accesses)
         if self.registers and self.chance(0.8, "asserts"):
             body += (Assert(self.condition()),)
@@ -154,7 +159,8 @@ class _Generator:
             monitor, body = self.pick("mmn"), self.block(accesses)
             empty = self.chance(0.15)
             return [Synchronized(monitor, ()), *body] if empty else [Synchronized(monitor, body)]
-        if self.registers and self.chance(0.35, "branches"):
+        if self.registers and self.branches < 3 and self.chance(0.35, "branches"):
+            self.branches += 1
             return self.branch(accesses)
         if len(accesses) <= 2 and self.chance(0.25, "loops"):
             return self.loop(accesses)
