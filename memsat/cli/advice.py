@@ -14,11 +14,11 @@ from memsat.cli.runner import run_batch
 from memsat.cli.screen import Screen
 from memsat.cli.single import FILE, one_test
 from memsat.cli.status import Status
+from memsat.queries.advice import FixResult
 from memsat.queries.answers import Answer
 from memsat.queries.edits import edited
 from memsat.queries.expectations import GivenModel
 from memsat.queries.files import Source, rewrite
-from memsat.queries.results import FixResult
 
 
 @dataclass(slots=True)

@@ -22,7 +22,8 @@ Orders = frozenset[tuple[str, str]]
 FULL_FENCE: Orders = frozenset((a, b) for a in (LOAD, STORE) for b in (LOAD, STORE))
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+# Each generated method costs start-up time, and `listing` prints instructions.
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Address:
     """The location that `key` selects.
 
@@ -38,7 +39,7 @@ class Address:
         return Address(Constant(0), {0: location})
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Shown:
     """An expression whose value a person sees."""
 
@@ -46,14 +47,14 @@ class Shown:
     type: ValueType
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Assign:
     span: Span
     target: str
     value: Expression
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Choose:
     """Set `target` to 0 or 1, freely: a weak CAS may fail."""
 
@@ -61,7 +62,7 @@ class Choose:
     target: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Read:
     """With `reserves`, a load-exclusive: the next `WriteConditional` pairs with it.
 
@@ -77,7 +78,7 @@ class Read:
     unsequenced: int = 0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Write:
     """`value` already fits the type of the location."""
 
@@ -87,7 +88,7 @@ class Write:
     tags: Tags = NO_TAGS
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class WriteConditional:
     """A store-exclusive, which sets `target` to 1 when it writes and to 0 when it does not.
 
@@ -103,7 +104,7 @@ class WriteConditional:
     dependent: bool = True
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Update:
     """Atomically read into `target` and, when `condition` holds, write `value`.
 
@@ -121,7 +122,7 @@ class Update:
     failure_tags: Tags | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Fence:
     """`orders` holds (earlier, later) kinds of access. A fence may also go by its tags alone.
 
@@ -134,7 +135,7 @@ class Fence:
     optional: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Lock:
     """Enter a monitor. Monitors are reentrant."""
 
@@ -142,7 +143,7 @@ class Lock:
     address: Address
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Unlock:
     """Leave a monitor that the thread holds."""
 
@@ -150,7 +151,7 @@ class Unlock:
     address: Address
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Freeze:
     """The end of the constructor that sets this final field (JLS 17.5.1)."""
 
@@ -158,7 +159,7 @@ class Freeze:
     address: Address
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class External:
     """Print the parts, one after the other."""
 
@@ -166,7 +167,7 @@ class External:
     parts: tuple[str | Shown, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Assert:
     """All instructions with one span are one `assert` of the source."""
 
@@ -174,13 +175,13 @@ class Assert:
     condition: Expression
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Jump:
     span: Span
     target: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Branch:
     """Go to `target` when `condition` is not 0. Only one that `controls` makes dependencies."""
 
@@ -190,7 +191,7 @@ class Branch:
     controls: bool = True
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Iterate:
     """A loop's body starts here; `span` is the loop's. Bounds count these.
 
@@ -203,7 +204,7 @@ class Iterate:
     patient: bool = True
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Throw:
     """An exception leaves the thread. Monitors are unlocked and `finally` blocks have run."""
 
@@ -211,7 +212,7 @@ class Throw:
     exception: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Cutoff:
     """A bound of the front end ends the thread here, such as "the recursion of `f`"."""
 
@@ -219,7 +220,7 @@ class Cutoff:
     what: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Refuse:
     """A construct that we cannot model. It is an error only when a thread can reach it."""
 

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 from memsat.frontend import Source, comments
 from memsat.program import Field, Span
+from memsat.queries.advice import Edit
 from memsat.queries.files import Replacement, replaced, split_lines
-from memsat.queries.results import Edit
 
 _FENCE = "VarHandle.fullFence();"
 _IMPORT = "import java.lang.invoke.VarHandle;"

@@ -8,13 +8,14 @@ from typing import Any
 from memsat.legality.formula import Legality
 from memsat.legality.readback import read_witness
 from memsat.program import Field, SourceError, Span
+from memsat.queries.advice import FixResult
 from memsat.queries.check import check_run
 from memsat.queries.edits import edit_at, edited, imports_for, unified_diff
 from memsat.queries.loading import Test, TestLike
 from memsat.queries.model_files import ModelLike
 from memsat.queries.options import Options
 from memsat.queries.question import Failure, Question, question_of
-from memsat.queries.results import CheckResult, FixResult, Verdict, VerifyResult
+from memsat.queries.results import CheckResult, Verdict, VerifyResult
 from memsat.queries.run import Run, answer, settle
 from memsat.queries.verify import verify_run
 from memsat.relational import Formula, HittingSets

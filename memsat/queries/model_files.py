@@ -126,9 +126,10 @@ def _search(name: str, folders: Sequence[Path], options: Options) -> Found | Non
 
 
 def _cat(path: str, text: str, include: Callable[[str, str], Found | None]) -> Model:
+    from memsat.frontend.parsing import load_parser
     from memsat.models.cat import load_cat
 
-    return load_cat(path, text, include)
+    return load_cat(path, text, include, load_parser)
 
 
 def _python(path: str, text: str) -> Model:

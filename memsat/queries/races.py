@@ -6,11 +6,12 @@ from typing import Any
 from memsat.legality.readback import read_execution
 from memsat.models.data_races import Interleavings, racing
 from memsat.program import SourceError
+from memsat.queries.advice import Race, RacesResult
 from memsat.queries.cutoffs import bounds_that_matter
 from memsat.queries.loading import TestLike
 from memsat.queries.model_files import ModelLike, as_model, name_of
 from memsat.queries.options import Options
-from memsat.queries.results import Race, RacesResult, Verdict
+from memsat.queries.results import Verdict
 from memsat.queries.run import Run, answer, settle
 from memsat.relational import Formula, any_of
 

@@ -7,6 +7,7 @@ from memsat.legality.formula import Legality
 from memsat.legality.readback import read_witness
 from memsat.program import SourceError
 from memsat.program.guarded import Kind, StopKind
+from memsat.queries.advice import RefineResult
 from memsat.queries.behaviour import Behaviour, conditions, projection, read_behaviour
 from memsat.queries.cutoffs import NOTHING_FINISHES, bounds_that_matter, nothing_finishes
 from memsat.queries.explanation import Explanation
@@ -15,7 +16,7 @@ from memsat.queries.model_files import ModelLike
 from memsat.queries.options import Options
 from memsat.queries.outcomes import exceptions_of, finished
 from memsat.queries.question import Question
-from memsat.queries.results import Outcome, RefineResult, Verdict
+from memsat.queries.results import Outcome, Verdict
 from memsat.queries.run import Run, answer, settle
 from memsat.relational import all_of
 

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 
-from rich.console import Console, ConsoleOptions, RenderResult
+from rich.console import Console, ConsoleOptions, Group, RenderableType, RenderResult
 from rich.segment import Segment
 
-from memsat.queries.results import Event, FixResult, RacesResult, RefineResult, Verdict
+from memsat.queries.advice import FixResult, RacesResult, RefineResult
+from memsat.queries.results import Event, Result, Verdict
 from memsat.report.diagnostics import source_line
 from memsat.report.layout import BLANK, Block, Page, flow, indented, labelled, line, prose
 from memsat.report.members import core_blocks
+from memsat.report.verdicts import answer_page
 from memsat.report.witnesses import action, located, threads_table, witness_blocks
-from memsat.report.wording import outcome_terms
+from memsat.report.wording import counted, outcome_terms
 
 _DIFF_STYLES = {"+": "green", "-": "red", "@": "cyan"}
 
 
-def races_blocks(result: RacesResult) -> Iterator[Block]:
+def _races_blocks(result: RacesResult) -> Iterator[Block]:
     if result.verdict is Verdict.HOLDS:
         yield prose(
             "No data race within the bound."
@@ -38,7 +40,7 @@ def _racer(event: Event) -> tuple[str, Block]:
     )
 
 
-def fix_blocks(result: FixResult) -> Iterator[Block]:
+def _fix_blocks(result: FixResult) -> Iterator[Block]:
     if result.witness:
         yield from witness_blocks(result.witness)
     if result.edits:
@@ -63,7 +65,7 @@ class Diff:
             yield Segment(self._diff)
 
 
-def refine_blocks(result: RefineResult) -> Iterator[Block]:
+def _refine_blocks(result: RefineResult) -> Iterator[Block]:
     compared = ", ".join((*result.compared, "what each thread prints"))
     yield labelled(
         [
@@ -86,3 +88,18 @@ def refine_blocks(result: RefineResult) -> Iterator[Block]:
     if result.core:
         yield from (BLANK, line((f"Why {result.before} cannot", "bold")), BLANK)
         yield indented(*core_blocks(result.core, result.before))
+
+
+def render_advice(result: Result, verbose: bool) -> RenderableType:
+    answer, diff = None, ""
+    if isinstance(result, RacesResult):
+        answer = f"violated, {counted(len(result.races), 'race')}" if result.races else None
+        body = _races_blocks(result)
+    elif isinstance(result, FixResult):
+        answer = f"fixed with {counted(len(result.edits), 'edit')}" if result.edits else None
+        body, diff = _fix_blocks(result), result.diff
+    else:
+        assert isinstance(result, RefineResult)
+        body = _refine_blocks(result)
+    page = answer_page(result, answer, body if verbose else ())
+    return Group(page, Diff(diff)) if verbose and diff else page

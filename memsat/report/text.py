@@ -12,18 +12,15 @@ from memsat import SourceError
 from memsat.queries.results import (
     CheckResult,
     CountResult,
-    FixResult,
     ModelInfo,
     OutcomesResult,
-    RacesResult,
-    RefineResult,
     Result,
     Verdict,
     VerifyResult,
     Witness,
 )
-from memsat.report.layout import BLANK, Block, Page, indented, line, prose
-from memsat.report.verdicts import caveats, headline
+from memsat.report.layout import Block, Page, line, prose
+from memsat.report.verdicts import answer_page
 from memsat.report.wording import counted
 
 __all__ = [
@@ -38,18 +35,16 @@ __all__ = [
 
 def render(result: Result, verbose: bool = True) -> RenderableType:
     """The verdict with its message and bounds and, when `verbose`, what explains it."""
-    opening = [headline(result, _answer(result)), *caveats(result)]
-    if not verbose or result.verdict in (Verdict.UNKNOWN, Verdict.ERROR):
-        return Page(opening)
+    verbose = verbose and result.verdict not in (Verdict.UNKNOWN, Verdict.ERROR)
+    if type(result).__module__ == "memsat.queries.advice":  # `isinstance` would always load it
+        from memsat.report.advice import render_advice
+
+        return render_advice(result, verbose)
+    if not verbose:
+        return answer_page(result, _answer(result))
     if isinstance(result, OutcomesResult):
         return render_outcomes([result])
-    body = list(_body(result))
-    page = Page([*opening, BLANK, indented(*body)] if body else opening)
-    if isinstance(result, FixResult) and result.diff:
-        from memsat.report.advice import Diff
-
-        return Group(page, Diff(result.diff))
-    return Group(page, *_exploration(result))
+    return Group(answer_page(result, _answer(result), _body(result)), *_exploration(result))
 
 
 def render_error(error: SourceError, sources: Mapping[str, str]) -> RenderableType:
@@ -106,10 +101,6 @@ def _answer(result: Result) -> str | None:
             return counted(number, "execution")
         case OutcomesResult(verdict=Verdict.LISTED):
             return counted(len(result.outcomes), "outcome")
-        case RacesResult(verdict=Verdict.VIOLATED):
-            return f"violated, {counted(len(result.races), 'race')}"
-        case FixResult(verdict=Verdict.FIXED) if result.edits:
-            return f"fixed with {counted(len(result.edits), 'edit')}"
     return None
 
 
@@ -132,16 +123,4 @@ def _body(result: Result) -> Iterable[Block]:
             return [prose(f"No assert fails and no exception escapes {extent}")]
         case CountResult() if result.counted:
             return [prose((f"Executions are told apart by {result.counted}.", "dim"))]
-        case RacesResult():
-            from memsat.report.advice import races_blocks
-
-            return races_blocks(result)
-        case FixResult():
-            from memsat.report.advice import fix_blocks
-
-            return fix_blocks(result)
-        case RefineResult():
-            from memsat.report.advice import refine_blocks
-
-            return refine_blocks(result)
     return ()

@@ -1,11 +1,11 @@
 """The line that opens every result, and the caveats that go with it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from rich.text import Text
 
 from memsat.queries.results import Result, Verdict
-from memsat.report.layout import line
+from memsat.report.layout import BLANK, Block, Page, indented, line
 
 _STYLES = {
     Verdict.ALLOWED: "bold cyan",
@@ -43,3 +43,9 @@ def caveats(result: Result, prefix: str = "") -> Iterator[Text]:
         yield line("  ", prefix, sentence)
     for sentence in result.bounds:
         yield line("  ", prefix, ("bounded: ", "yellow"), sentence)
+
+
+def answer_page(result: Result, answer: str | None, explanation: Iterable[Block] = ()) -> Page:
+    """The headline and the caveats, and under them what explains the answer."""
+    opening, body = [headline(result, answer), *caveats(result)], list(explanation)
+    return Page([*opening, BLANK, indented(*body)] if body else opening)
