@@ -9,7 +9,7 @@ from pathlib import PurePath
 from lark import Lark
 
 from memsat.models.cat import terms
-from memsat.models.cat.events import amo, lift
+from memsat.models.cat.events import amo, lift, may_fuse
 from memsat.models.cat.expressions import Scope
 from memsat.models.cat.java import FENCE_ORDERS, MODES, JavaSets
 from memsat.models.cat.statements import Check, Include, Interpreter
@@ -162,6 +162,8 @@ class CatModel(Model):
         if name == "NA":
             return self._expr(terms.EVENTS, e) - self._expr(GIVEN["A"], e)
         members = [tagged(e, name), *(lift(e, part) for part in self._java.actions(e, name))]
+        if name == "X" and not may_fuse(e):  # AArch64 tags only its exclusives
+            members.append(e.updates)
         if name == "A":
             members += (tagged(e, order) - e.fences for order in C_ORDERS if order in e.features)
         return union(*members)

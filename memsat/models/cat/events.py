@@ -17,7 +17,7 @@ def has_any(e: Execution, features: Iterable[str]) -> bool:
     return any(feature in e.features for feature in features)
 
 
-def _may_fuse(e: Execution) -> bool:
+def may_fuse(e: Execution) -> bool:
     return "update" in e.features and has_any(e, _FUSING)
 
 
@@ -44,12 +44,12 @@ def event_of(e: Execution) -> Expr:
 
 
 def without_halves(e: Execution, actions: Expr) -> Expr:
-    return actions - fused(e).domain if _may_fuse(e) else actions
+    return actions - fused(e).domain if may_fuse(e) else actions
 
 
 def lift(e: Execution, term: Expr) -> Expr:
     """A set of actions as a set of events, or a relation of actions as one of events."""
-    if not _may_fuse(e):
+    if not may_fuse(e):
         return term
     if term.arity == 1:
         return term @ event_of(e)

@@ -98,6 +98,12 @@ def test_an_exchange_does_not_read_a_write_that_follows_its_own():
     assert memsat.check(test, PSO).verdict is Verdict.FORBIDDEN
 
 
+def test_both_accesses_of_an_aarch64_atomic_are_in_x():
+    text = "AArch64 t\n{ 0:X0=x; }\nP0 ;\nLDADD W1,W2,[X0] ;\nexists (x=0)"
+    shapes = model("flag ~empty [X]; amo; [X] as both")
+    assert memsat.outcomes(memsat.parse(text, "t.litmus"), shapes).flags == ("both",)
+
+
 def test_no_update_reads_its_own_write():
     test = c_test("0:r=1", "int r = exchange(x, 1, relaxed);")
     assert memsat.check(test, model("")).verdict is Verdict.FORBIDDEN
