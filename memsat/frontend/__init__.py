@@ -45,7 +45,7 @@ def read_source(
     source = Source(str(path), read_decoded(path, limits).normalised)
     if _is_litmus(source):
         return source
-    from memsat.frontend.companions import find_companions
+    from memsat.frontend.java.companions import find_companions
 
     return source._replace(companions=find_companions(source, limits, root))
 

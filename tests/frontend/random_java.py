@@ -39,10 +39,9 @@ MEMBERS = """
 """
 LOCALS = "int i = 1, j = si; long l = 9; byte b = -2; char c = 7; Cell p = new Cell(5), q = shared;"
 VARIABLES = ("i", "j", "l", "b", "c", "si", "sl", "sb", "ss", "sc")
-REPORT = (
-    f"""System.out.println({' + " " + '.join(f"(long) {name}" for name in VARIABLES)} + " " + boxed);"""
-    """System.out.println(array[0] + " " + (p == q) + " " + (p == null ? -1 : p.value));"""
-)
+SHOWN = ' + " " + '.join(f"(long) {name}" for name in VARIABLES)
+REPORT = f"""System.out.println({SHOWN} + " " + boxed);
+    System.out.println(array[0] + " " + (p == q) + " " + (p == null ? -1 : p.value));"""
 
 
 class Writer:

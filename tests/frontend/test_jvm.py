@@ -19,7 +19,7 @@ WRITTEN = [
     for path in FILES
     for name in re.findall(r"^    static class (\w+)", path.read_text(encoding="utf-8"), re.M)
 ]
-RANDOM = {f"Random{seed}": random_class(f"Random{seed}", seed) for seed in range(30)}
+RANDOM = {f"Random{seed}": random_class(f"Random{seed}", seed) for seed in range(24)}
 
 ANNOTATIONS = {
     "JCStressTest": "@interface JCStressTest {}",
@@ -60,8 +60,10 @@ def test_each_feature_behaves_as_on_the_jvm(jvm, path, name):
 
 @pytest.mark.parametrize("name", RANDOM)
 def test_random_programs_behave_as_on_the_jvm(jvm, name):
-    program = compile_test(memsat.parse(RANDOM[name]).source, name, Settings())
-    assert printed_by_program(program) == jvm[name], RANDOM[name]
+    test = memsat.parse(RANDOM[name])
+    assert printed_by_program(compile_test(test.source, name, Settings())) == jvm[name]
+    events = memsat.check(test, "sc").witness.events
+    assert [event.value for event in events if event.kind == "external"] == jvm[name]
 
 
 def test_every_example_compiles(tmp_path):

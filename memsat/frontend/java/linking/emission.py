@@ -146,7 +146,7 @@ class Inliner:
                 out.add(Choose(span, self.prefix + op.target))
             case Assert():
                 out.add(Assert(span, self.value(op.condition)))
-            case Fence() if not (op.optional and position == 0 and self.caller is None):
+            case Fence() if not (op.optional and self._is_at_an_end_of_the_thread()):
                 out.add(Fence(span, op.orders, optional=op.optional))
             case External():
                 parts = (
@@ -154,6 +154,10 @@ class Inliner:
                     for p in op.parts
                 )
                 out.add(External(span, tuple(parts)))
+
+    def _is_at_an_end_of_the_thread(self) -> bool:
+        last = len(self.frame.code.operations) - 2  # a return follows
+        return self.caller is None and self.position in (0, last)
 
     def _jump(self, label: int, condition: Condition | None, when: bool) -> None:
         found = self.frame.outcomes[self.position] if condition else Outcomes(not when, when)

@@ -41,14 +41,14 @@ def _offer_fence(b: Builder, span: Span) -> None:
 @lowers("block")
 def _block(b: Builder, node: Node, *children: Node) -> None:
     with b.block():
-        statements(b, children)
-        _offer_fence(b, node.closing)
+        _body_statements(b, node, *children)
 
 
 @lowers("body_statements")
 def _body_statements(b: Builder, node: Node, *children: Node) -> None:
     """The outermost block of a method, whose scope is open already."""
     statements(b, children)
+    _offer_fence(b, node.closing)
 
 
 @lowers("empty")

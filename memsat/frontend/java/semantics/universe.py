@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from pathlib import PurePath
 
 from memsat.frontend.java.errors import nearest
 from memsat.frontend.java.library import common_names, library_source
@@ -13,6 +12,7 @@ from memsat.frontend.java.semantics.declarations import Declaration
 from memsat.frontend.java.semantics.scope import Scope
 from memsat.frontend.java.semantics.types import Type
 from memsat.frontend.java.syntax import Node, parse
+from memsat.frontend.java.syntax.outline import top_level_classes
 from memsat.frontend.source import Source
 from memsat.program import Limits, SourceError, Span
 
@@ -84,7 +84,7 @@ class Universe:
         self.limits = limits
         self.missing: dict[str, JavaClass] = {}
         self.main = Unit(self, source)
-        self._companions = source.companions
+        self._companions = [(each, top_level_classes(each.text)) for each in source.companions]
         self._units = {source.path: self.main}
         self._library: dict[str, JavaClass | None] = {}
 
@@ -123,8 +123,8 @@ class Universe:
     def _top_level(self, package: str, name: str) -> JavaClass | None:
         if f"{package}.".startswith(_LIBRARY_PACKAGES):
             return self.library_class(name)
-        for source in self._companions:
-            if PurePath(source.path).stem == name and source.path not in self._units:
+        for source, declared in self._companions:
+            if name in declared and source.path not in self._units:
                 self._units[source.path] = Unit(self, source)
         units = (unit for unit in self._units.values() if unit.package == package)
         return next((unit.classes[name] for unit in units if name in unit.classes), None)

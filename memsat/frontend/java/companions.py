@@ -3,18 +3,22 @@
 import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
-from itertools import takewhile
+from itertools import islice, takewhile
 from operator import eq
 from pathlib import Path
 
+from memsat.frontend.java.library import library_source
+from memsat.frontend.java.syntax.outline import DECLARED, top_level_classes, without_text
 from memsat.frontend.source import Source, read_decoded
 from memsat.program import Limits, SourceError
 
 _MOST_COMPANIONS = 200
-_NOT_CODE = re.compile(r'//[^\n]*|/\*.*?(?:\*/|\Z)|"(?:[^"\\\n]|\\.)*+"?|\'(?:\\.|.)\'', re.DOTALL)
+_MOST_SEARCHED = 20_000  # files and folders
 _WORD = re.compile(r"[\w$]+")
-_DECLARED = re.compile(r"\b(?:class|interface|enum|record)\s+([\w$]+)")
+_USED_AS_CLASS = re.compile(r"(?<![\w$.@])(?!System\b)[A-Z][\w$]*[a-z][\w$]*(?![\w$])")
+_IMPORTED = re.compile(r"\bimport\s+(?:static\s+)?(?:java|org\.openjdk)\.[\w$.]*?([\w$]+)\s*;")
 _PACKAGE = re.compile(r"\bpackage\s+([\w$.]+)")
 _QUALIFIED = re.compile(r"(?<![\w$.])[\w$]+(?:\.[\w$]+)+")
 
@@ -22,6 +26,7 @@ _QUALIFIED = re.compile(r"(?<![\w$.])[\w$]+(?:\.[\w$]+)+")
 def find_companions(source: Source, limits: Limits, root: str | Path | None) -> tuple[Source, ...]:
     """As javac does, look for class `C` in a file `C.java` of a package that is in scope.
 
+    Failing that, take the nearest file of the folder tree that declares it, if just one is nearest.
     A file that cannot be read is left out, and matters only to a test that needs its class.
     """
     found = {os.path.abspath(source.path)}
@@ -39,15 +44,53 @@ def find_companions(source: Source, limits: Limits, root: str | Path | None) -> 
 
 
 def _candidates(source: Source, root: str | Path | None) -> Iterator[str]:
-    code = _NOT_CODE.sub(" ", source.text)
-    words = set(_WORD.findall(code)) - set(_DECLARED.findall(code))
+    code = without_text(source.text)
+    words = set(_WORD.findall(code)) - set(DECLARED.findall(code))
+    unknown = words.intersection(_USED_AS_CLASS.findall(code)).difference(_IMPORTED.findall(code))
     for folder in _folders(source.path, code, root):
         try:
             names = _classes_in(os.path.abspath(folder), os.stat(folder).st_mtime_ns)
         except OSError:
             continue
         for name in sorted(words & names):
+            unknown.discard(name)
             yield os.path.normpath(os.path.join(folder, f"{name}.java"))
+    own = os.path.dirname(source.path) or os.curdir
+    for name in sorted(unknown):
+        if library_source(name) is None:
+            yield from _nearest_declaration(name, own, str(root or own))
+
+
+def _nearest_declaration(name: str, folder: str, tree: str) -> list[str]:
+    def distance(path: str) -> int:
+        return len(Path(os.path.relpath(path, folder)).parts)
+
+    try:
+        paths = _declarations(tree, os.path.abspath(tree), os.stat(tree).st_mtime_ns).get(name, [])
+    except OSError:
+        return []
+    least = min(map(distance, paths), default=0)
+    nearest = [path for path in paths if distance(path) == least]
+    return nearest if len(nearest) == 1 else []
+
+
+@lru_cache(maxsize=16)
+def _declarations(tree: str, _absolute: str, _modified: int) -> dict[str, list[str]]:
+    """The files that declare each top-level class."""
+    found: dict[str, list[str]] = {}
+    for path in islice(_walk(tree), _MOST_SEARCHED):
+        if path.endswith(".java"):
+            with suppress(SourceError):
+                for name in top_level_classes(read_decoded(path).normalised):
+                    found.setdefault(name, []).append(os.path.normpath(path))
+    return found
+
+
+def _walk(tree: str) -> Iterator[str]:
+    for folder, folders, files in os.walk(tree):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield folder + os.sep
+        yield from (os.path.join(folder, name) for name in sorted(files))
 
 
 def _folders(path: str, code: str, root: str | Path | None) -> list[str]:
