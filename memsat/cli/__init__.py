@@ -10,10 +10,12 @@ __all__ = ["main"]
 
 # Formulas are many small objects with few cycles, so frequent collections would find nothing.
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 100_000
+_SECONDS_TO_LEAVE_A_FINALISER = 0.05
 
 
 def main() -> None:
     gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    sys.unraisablehook = _lost_exception
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # closed by the caller, who wants only the status
             setattr(sys, name, os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"))
@@ -25,3 +27,16 @@ def main() -> None:
         sys.exit(Status.INTERRUPTED)
     finally:
         gc.freeze()  # spares the interpreter a last walk over every object
+
+
+def _lost_exception(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops what a finaliser raises, so a Ctrl-C that lands in one is sent again."""
+    if lost.exc_type is KeyboardInterrupt:
+        import signal
+        import threading
+
+        threading.Timer(
+            _SECONDS_TO_LEAVE_A_FINALISER, os.kill, (os.getpid(), signal.SIGINT)
+        ).start()
+    elif lost.exc_type is not MemoryError:  # the test's own error says that
+        sys.__unraisablehook__(lost)

@@ -5,6 +5,8 @@ import multiprocessing
 import threading
 from collections import deque
 from collections.abc import Iterable
+from contextlib import suppress
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -14,6 +16,7 @@ from memsat.cli.pool import Deliver, Pool
 
 _MOST_AHEAD = 512
 _CONNECT_SECONDS = 10
+_PARTING_SECONDS = 0.2
 
 _thread = threading.local()
 
@@ -35,12 +38,19 @@ def run_on_cluster(address: str, request: Request, jobs: Iterable[Job], deliver:
                 deliver(job, event)
             running.extend(islice(submitted, 1))
     except KeyboardInterrupt:
-        for job, future in running:
-            for event in _outcome(request, job, future) if future.status == "finished" else ():
+        finished = [(job, future) for job, future in running if future.status == "finished"]
+        fetched = []
+        with suppress(Exception):  # in one trip, and only if it is quick
+            fetch = partial(client.gather, asynchronous=True)
+            futures = [future for _, future in finished]
+            fetched = client.sync(fetch, futures, callback_timeout=_PARTING_SECONDS)
+        for (job, _), events in zip(finished, fetched, strict=False):
+            for event in events:
                 deliver(job, event)
         raise
     finally:
-        client.close()
+        with suppress(TimeoutError):  # the scheduler notices anyway when this process ends
+            client.close(timeout=_PARTING_SECONDS)
 
 
 def _connect(address: str) -> Any:

@@ -124,6 +124,13 @@ def test_ctrl_c_on_one_file(suite):
     assert "under tso: allowed" in output
 
 
+def test_ctrl_c_that_lands_in_a_finaliser_is_not_lost(suite):
+    finaliser = "type('T', (), {'__del__': lambda _: signal.raise_signal(signal.SIGINT)})()"
+    model = faulty_model(f"{finaliser}; time.sleep(99)")
+    process = spawn("check", "suite/Trap.litmus", "-m", model)
+    assert (process.communicate(timeout=60)[1], process.returncode) == ("interrupted\n", 130)
+
+
 def test_workers_do_not_outlive_a_killed_parent(suite):
     with spawn("check", suite, "-m", faulty_model(WITH_A_CHILD), "-j", 2) as process:
         wait_until(lambda: len(trapped()) == 2)
