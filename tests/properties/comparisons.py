@@ -21,7 +21,6 @@ PLAIN = Features(loops=True, arrays=True, joins=True, prints=True)
 JAVA = replace(PLAIN, volatiles=True, monitors=True, atomics=True)
 MACHINE = replace(JAVA, fences=True, arithmetic=True, max_threads=4, max_accesses=8)
 RACY = Features(load_buffering=0.9, prints=True, joins=True)  # where the causality rules decide
-SYNCHRONISED = replace(RACY, volatiles=True, monitors=True, max_accesses=6)
 ARITHMETIC = replace(RACY, arithmetic=True, max_accesses=6)
 THIN_AIR = replace(RACY, max_accesses=6, arrays=True, asserts=True)
 STRAIGHT = Features(dependencies=False, branches=False, fences=True, max_accesses=9)
@@ -73,6 +72,10 @@ def such_that(generate_any, wanted):
     return generate
 
 
+def synchronised(_):
+    return such_that(replace(RACY, volatiles=True, monitors=True, max_accesses=6), searchable)
+
+
 def looping(model):
     def loops(program):
         return any(isinstance(statement, While | DoWhile) for statement in program.statements)
@@ -81,7 +84,8 @@ def looping(model):
 
 
 def in_need_of_a_fix(model):
-    features = Features(load_buffering=0, loops=True, monitors=True, arrays=True)
+    openings = {"tso": ("WR WR",), "pso": ("WR WR", "WW RR", "WW WR"), "jmm": ()}[model]
+    features = Features(openings=openings, loops=True, monitors=model != "tso", arrays=True)
     features = replace(features, fences=model != "jmm", volatiles=model == "pso")
     return such_that(features, partial(p.weak_outcomes, model=model))
 
@@ -107,13 +111,7 @@ COMPARISONS = {
     **_each("outcomes", p.outcomes_match_the_oracle, WITH_ORACLE, small, 12),
     **_each("racy", p.outcomes_match_the_oracle, CAUSALITY, lambda _: RACY, 25),
     **_each("mutants", p.outcomes_match_the_oracle, CAUSALITY, lambda _: mutant, 12),
-    **_each(
-        "synchronised",
-        p.outcomes_match_the_oracle,
-        CAUSALITY,
-        lambda _: such_that(SYNCHRONISED, searchable),
-        8,
-    ),
+    **_each("synchronised", p.outcomes_match_the_oracle, CAUSALITY, synchronised, 8),
     **_each("arithmetic", p.outcomes_match_the_oracle, CAUSALITY, lambda _: ARITHMETIC, 10),
     **_each("check", p.check_matches_the_oracle, WITH_ORACLE, asserting, 6),
     **_each("thin-air", p.check_matches_the_oracle, ("hb", "pram"), lambda _: THIN_AIR, 8),

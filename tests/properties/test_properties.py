@@ -23,9 +23,7 @@ def test_property_holds(name):
     def holds(number):
         program = generate(number)
         note(program.java)
-        note(
-            f"To shrink it: python -m tests.properties.hunt --first-seed {number} --programs 1 {name}"
-        )
+        note(f"Shrink: python -m tests.properties.hunt --first-seed {number} --programs 1 {name}")
         check(program)
 
     holds()
