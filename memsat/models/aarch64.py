@@ -107,7 +107,7 @@ def locally_ordered(e: Execution) -> Expr:
 
 
 class AArch64(HardwareModel):
-    """The Arm architecture's multi-copy atomic model (Arm Architecture Reference Manual, B2.3)."""
+    """Arm's multi-copy atomic model, for user-level AArch64 code."""
 
     name = "aarch64"
     defines = frozenset(

@@ -1,4 +1,4 @@
-"""RVWMO, the RISC-V weak memory ordering model."""
+"""RISC-V's memory model. Its rules are numbered as the architecture numbers them."""
 
 from memsat.models.execution import Execution, derived
 from memsat.models.hardware import HardwareModel, joined, local_order
@@ -55,7 +55,7 @@ def preserved_program_order(e: Execution) -> Expr:
 
 
 class RiscV(HardwareModel):
-    """RVWMO (The RISC-V Instruction Set Manual, Volume I, "RVWMO Memory Consistency Model")."""
+    """RVWMO, the weak memory ordering of RISC-V."""
 
     name = "riscv"
     aliases = ("rvwmo",)

@@ -23,7 +23,7 @@ def herd_log(result: OutcomesResult) -> str:
         positive, negative = failing, holding
     confirmed = positive > 0 if condition.quantifier == "exists" else negative == 0
     answer = "Undef" if _UNDEFINED in result.flags else "Ok" if confirmed else "No"
-    exceptions = ["-".join(ending.detail.split()) for ending in result.exceptions]
+    exceptions = [ending.detail for ending in result.exceptions]
     lines = [
         f"Test {name} {_KINDS[condition.quantifier]}",
         f"States {len(result.outcomes)}",

@@ -72,6 +72,8 @@ ORDERINGS = [
     ("RISCV", f"sw x5,0(x3); sw x8,0(x3); lw x6,0(x3); {RISCV_ADDRESS}", NEITHER),
     ("RISCV", f"amoswap.w x6,x5,(x3); {RISCV_ADDRESS}", BOTH),
     ("RISCV", "fence r,w; amoswap.w x0,x8,(x3); fence r,r", BOTH),
+    ("RISCV", "lr.w.aq.rl x6,0(x3)", BOTH),
+    ("RISCV", f"lr.w.rl x6,0(x3); {RISCV_ADDRESS}", NEITHER),
     ("PPC", "lwsync", BOTH),
     ("PPC", "eieio", NEITHER),
     ("PPC", "cmpwi r5,1; beq on; on:", WRITE),

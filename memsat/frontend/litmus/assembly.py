@@ -74,7 +74,7 @@ class Assembly(Dialect):
         return _ranks(cls).get(name, len(cls.registers))
 
     def assemble(self, slot: Slot) -> None:
-        self.code.span = slot.span
+        self.code.begin(slot.span)
         for label in slot.labels:
             self.code.place(label)
         if not slot.mnemonic:

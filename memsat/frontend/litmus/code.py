@@ -50,6 +50,15 @@ class Code:
     def emit(self, instruction: Instruction) -> None:
         self.instructions.append(instruction)
 
+    def begin(self, span: Span) -> None:
+        """Start on the next statement or machine instruction, which reuses the temporaries."""
+        self.span, self._temporaries = span, 0
+
+    def new_label(self) -> str:
+        name = f"<{len(self._labels)}>"
+        self._label(name)
+        return name
+
     def temporary(self) -> str:
         self._temporaries += 1
         return f"<{self._temporaries}>"
@@ -135,7 +144,7 @@ class Code:
         if self._label(name) not in self.positions:
             self.jump(name, condition)
             return
-        onwards = self.temporary()
+        onwards = self.new_label()
         if condition is not None:
             self.jump(onwards, negation(condition))
         self.iterate()

@@ -33,25 +33,28 @@ def compile_layout(layout: Layout, settings: Settings) -> Program:
     if settings.threads:
         hint = "leave the option out: it is for Java classes"
         raise SourceError("--threads does not apply to a litmus test", layout.title, hint)
-    path, memory = layout.source.path, Memory(settings.limits)
+    limits = settings.limits
+    path, memory = layout.source.path, Memory(limits)
     initial = InitialState(parse_initial(layout), memory, dialect.canonical, path)
     final = parse_final(layout)
 
     def start(thread: int) -> Code:
+        if thread >= limits.actions:
+            raise limits.exceeded("actions", "there are too many threads", layout.title)
         code = Code(layout.title)
-        for register, preset in initial.presets.items():
-            if register.thread in (thread, None):
-                code.emit(Assign(preset.span, register.name, Constant(preset.value)))
+        for owner in (None, thread):
+            for name, preset in initial.presets.get(owner, {}).items():
+                code.emit(Assign(preset.span, name, Constant(preset.value)))
         return code
 
     threads = dialect.lower(layout, memory, start)
-    for register, preset in initial.presets.items():
-        if (register.thread or 0) >= len(threads):
-            raise SourceError(f"there is no thread {register.thread}", preset.span)
+    for owner, presets in initial.presets.items():
+        if (owner or 0) >= len(threads):
+            raise SourceError(f"there is no thread {owner}", next(iter(presets.values())).span)
     for code in threads:
         code.check_labels()
-        if len(code.instructions) > settings.limits.instructions:
-            raise settings.limits.exceeded("actions", "the thread is too long", code.span)
+        if len(code.instructions) > limits.instructions or len(code.accesses) > limits.actions:
+            raise limits.exceeded("actions", "the thread is too long", code.span)
     linked = link(threads, memory)
     asked = FinalState(initial, len(threads), dialect.rank, layout.title).question(final)
     return Program(

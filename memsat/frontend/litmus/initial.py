@@ -31,7 +31,7 @@ class InitialState:
     ) -> None:
         self.memory = memory
         self.path = path
-        self.presets: dict[RegisterName, Preset] = {}
+        self.presets: dict[int | None, dict[str, Preset]] = {}  # by thread and register
         self.types: dict[RegisterName, Scalar] = {}
         self._canonical = canonical
         self._given: dict[object, list[int]] = {}
@@ -82,7 +82,8 @@ class InitialState:
         if place.type == "REGISTER":
             register = self.register(place, span)
             self._give(register, place, values, 1, span)
-            self.presets[register] = Preset(_typed(values[0], self.types.get(register)), span)
+            preset = Preset(_typed(values[0], self.types.get(register)), span)
+            self.presets.setdefault(register.thread, {})[register.name] = preset
             return
         variable = self.memory.variable(place.strip("[] \t\n").partition("[")[0], span)
         self._give(variable, place, values, len(variable.cells), span)

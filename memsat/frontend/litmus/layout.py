@@ -23,6 +23,7 @@ _IN_CODE = re.compile(
 )
 _IN_CONDITION = re.compile(rf"{_OPENS}|<<")
 _NESTED = re.compile(r"\(\*|\*\)")
+_MOST_UNCLOSED = 4
 _VISIBLE = re.compile(r"[^\n]")
 
 
@@ -74,14 +75,18 @@ class Layout:
         )
 
     def _header_end(self, at: int) -> int:
+        unclosed = 0  # up here herd7 skips any text, and published tests leave comments open
         while found := _IN_HEADER.search(self.text, at):
             at = found.end()
             if found[0] == "{":
                 return at
             if found[1]:
                 self.metadata.append((found[1], found[2].strip(), self.span(*found.span())))
-            elif not found[0].startswith('"') and self._comment_end(found.start()):
-                # Up here herd7 skips any text, so a comment that never ends is no error.
+            elif found[0].startswith('"'):
+                continue
+            elif unclosed < _MOST_UNCLOSED and self._comment_end(found.start()) is None:
+                unclosed += 1
+            else:
                 at = self._skip_comment(found.start())
         raise SourceError(
             "the test has no initial state", self.title, "put `{ }` in front of the threads"

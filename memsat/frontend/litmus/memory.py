@@ -92,6 +92,8 @@ class Memory:
 
     def declare(self, name: str, scalar: Scalar, length: int | None, span: Span) -> Variable:
         """A new variable that holds zeros: an array when it has a `length`."""
+        if name.startswith(("pte_", "phy_")):  # herd7's names for a page's entry and its frame
+            raise unsupported(name, "virtual memory", span)
         self._cells += length or 1
         if self._cells > self.limits.actions:
             raise self.limits.exceeded("actions", "the test has too many locations", span)

@@ -35,8 +35,6 @@ Known = int | Targets  # a constant, or any value made from the addresses of the
 Registers = dict[str, Known]
 NOWHERE: Targets = frozenset()
 
-INVALID_ADDRESS = "an access to an invalid address"
-
 
 def link(threads: Sequence[Code], memory: Memory) -> list[list[Instruction]]:
     """The finished code of each thread. No access is made outside the table of its address.
@@ -71,7 +69,7 @@ def _checks(
         access, span = code.accesses[position], code.instructions[position].span
         if not isinstance(key, int):
             hits = [compare("==", access.key, Constant(address)) for address in access.table]
-            checks[position] = balanced("|", hits or [ZERO]), Throw(span, INVALID_ADDRESS)
+            checks[position] = balanced("|", hits or [ZERO]), Throw(span, "InvalidAddress")
         elif not access.table:
             checks[position] = ZERO, _refusal(key, memory, span)
     return checks

@@ -14,6 +14,7 @@ from memsat.frontend.litmus.layout import Layout
 from memsat.frontend.litmus.memory import Memory
 from memsat.frontend.litmus.syntax import number, parse, parser_for, span_of, unknown
 from memsat.frontend.litmus.words import ONE, ZERO, compare, negation, operate, register
+from memsat.frontend.nesting import too_deep
 from memsat.program import (
     COMPARISONS,
     Assign,
@@ -101,8 +102,7 @@ class Statements(Dialect):
     def run(self, node: Node) -> Expression | None:
         self._depth += 1
         if self._depth > self.memory.limits.nesting:
-            what = "the code is nested too deeply"
-            raise self.memory.limits.exceeded("nesting", what, self.code.span)
+            raise too_deep(self.memory.limits, self.code.span)
         if node.data == "chain":
             node = _by_precedence(*node.children)
         value: Expression | None = getattr(self, f"_{node.data}")(*node.children)
@@ -152,7 +152,7 @@ class Statements(Dialect):
 
     @contextmanager
     def only_if(self, condition: Expression) -> Iterator[None]:
-        after, reads = self.code.temporary(), self._reads
+        after, reads = self.code.new_label(), self._reads
         self.code.jump(after, negation(condition))
         yield
         self.code.place(after)
@@ -193,7 +193,7 @@ class Statements(Dialect):
         pass
 
     def _declaration(self, *parts: Any) -> None:
-        self.code.span = self.span(parts[0], parts[-1])
+        self.code.begin(self.span(parts[0], parts[-1]))
         self._block(*(part for part in parts if isinstance(part, Tree)))
 
     def _declarator(self, name: Token, value: Node | None) -> None:
@@ -205,7 +205,7 @@ class Statements(Dialect):
         first: Any = effect
         while isinstance(first, Tree):
             first = next(child for child in first.children if child is not None)
-        self.code.span = self.span(first, semicolon)
+        self.code.begin(self.span(first, semicolon))
         self.run(effect)
 
     def _assignment(self, target: Node, sign: Token, source: Node) -> None:
@@ -235,7 +235,8 @@ class Statements(Dialect):
         self, word: Token, test: Node, close: Token, then: Node, otherwise: Node | None = None
     ) -> None:
         code = self.code
-        code.span, skip, after = self.span(word, close), code.temporary(), code.temporary()
+        code.begin(self.span(word, close))
+        skip, after = code.new_label(), code.new_label()
         code.jump(skip, negation(self.value(test)))
         self.run(then)
         if otherwise is not None:
@@ -243,7 +244,7 @@ class Statements(Dialect):
         code.place(skip)
         if otherwise is not None:
             self.run(otherwise)
-            code.place(after)
+        code.place(after)
 
     def _loop(self, word: Token, test: Node, close: Token, body: Node) -> None:
         self._repeat(self.span(word, close), body, before=test)
@@ -266,8 +267,8 @@ class Statements(Dialect):
         after: Node | None = None,
     ) -> None:
         code = self.code
-        labels = {name: code.temporary() for name in ("top", "continue", "break")}
-        code.span = span
+        labels = {name: code.new_label() for name in ("top", "continue", "break")}
+        code.begin(span)
         code.place(labels["top"])
         if before is not None:
             code.jump(labels["break"], negation(self.value(before)))
@@ -275,7 +276,7 @@ class Statements(Dialect):
         self._loops.append(labels)
         self.run(body)
         self._loops.pop()
-        code.span = span
+        code.begin(span)
         code.place(labels["continue"])
         if step is not None:
             self.run(step)
@@ -319,7 +320,7 @@ class Statements(Dialect):
             return compare(str(operator), left, right)
         if operator in ("/", "%"):
             with self.only_if(negation(right)):
-                self.code.emit(Throw(self.code.span, "a division by zero"))
+                self.code.emit(Throw(self.code.span, "DivisionByZero"))
         return operate(str(operator), left, right, 32)
 
     def _short_circuit(self, first: Node, operator: str, second: Node) -> Expression:

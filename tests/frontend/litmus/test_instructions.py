@@ -1,4 +1,4 @@
-"""What each instruction computes, by the architecture manuals."""
+"""What each instruction computes, as its architecture defines it."""
 
 import operator
 

@@ -152,14 +152,15 @@ class RISCV(Assembly):
 
     @instruction(rf"lr\.([wd]){_ORDER}", "x5,0(x6)")
     def _load_reserved(self, width: str, order: str, to: Operand, address: Operand) -> None:
-        key = self._address(address)
-        self._set(to, self.code.read(key, _SIZES[width], _tags(order, "X"), reserves=True))
+        # The architecture promises nothing of a lone `.rl` here, nor of a lone `.aq` on `sc`.
+        key, tags = self._address(address), _tags(order, "X") - {"Rel"}
+        self._set(to, self.code.read(key, _SIZES[width], tags, reserves=True))
 
     @instruction(rf"sc\.([wd]){_ORDER}", "x7,x5,0(x6)")
     def _store_conditional(
         self, width: str, order: str, status: Operand, data: Operand, address: Operand
     ) -> None:
-        key, size, tags = self._address(address), _SIZES[width], _tags(order, "X")
+        key, size, tags = self._address(address), _SIZES[width], _tags(order, "X") - {"Acq"}
         wrote = self.code.write_conditional(key, size, self._get(data), tags, dependent=True)
         self._set(status, negation(wrote))
 

@@ -217,7 +217,7 @@ class _Intel(Assembly):
     def _compare_and_exchange(self, lock: str, suffix: str, a: Operand, b: Operand) -> None:
         code, name = self.code, self.registers["eax"]
         size, (to, source) = self._places(suffix, a, b)
-        accumulator, failed, done = _Place(register(name), name), code.temporary(), code.temporary()
+        accumulator, failed, done = _Place(register(name), name), code.new_label(), code.new_label()
         if source.name is None or (lock and to.key is None):
             raise BadOperands
         old = code.old_value(size) if lock else code.saved(self._get(to, size))
