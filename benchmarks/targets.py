@@ -7,10 +7,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import memsat
 from benchmarks import families
 from benchmarks.measuring import MEMSAT, Row, answers, measure
-from memsat.queries.show import show
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 HERD_SECONDS = 150  # herd7 is stopped here, which understates the ratio
@@ -33,12 +31,19 @@ LEAST_FIXES = [
 ]
 
 
+def warm_up() -> None:
+    """Fill the caches of byte code and parsers."""
+    answers("check", EXAMPLES / "classic" / "LoadBuffering.java", EXAMPLES / "litmus", "-j", "1")
+
+
 def clauses() -> Iterator[Row]:
     for name, records in MEMSAT_CLAUSES.items():
         path = EXAMPLES / f"{name}.java"
         for model, record in zip(JAVA_MODELS, records, strict=True):
-            solved = memsat.check(path, model).stats.clauses
-            unrolled = show(path, model, stage="cnf").stats.clauses
+            solved, unrolled = (
+                answers(*command, path, "-m", model)[1][0]["stats"]["clauses"]
+                for command in (["check"], ["show", "--stage", "cnf"])
+            )
             what = f"Clauses, `{path.stem}` under `{model}`, core included"
             peer = f"MemSAT: {record:,}"
             note = f"{unrolled:,} with one speculation for each action"
@@ -78,7 +83,9 @@ def against_herd(what: str, ours: float, theirs: float | None, faster: float) ->
 def litmus_folders(root: Path) -> Iterator[Row]:
     for name, faster in (("aarch64", 2), ("riscv", 2), ("ppc", 2), ("x86", 0.25), ("c11", 0.25)):
         files = sorted((root / name).glob("*.litmus"))
-        if files:
+        if not files:
+            print(f"| `outcomes` on {name} tests | no tests in {root / name} | | |")
+        else:
             ours = min(answers("outcomes", root / name, "-j", "1")[0].seconds for _ in range(3))
             model = ("-model", "rc11.cat") if name == "c11" else ()
             what = f"`outcomes` on {len(files)} {name} tests, one core"

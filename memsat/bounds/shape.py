@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from memsat.bounds.window import value_window
-from memsat.program import Location
+from memsat.program import Binary, Expression, Location
 from memsat.program.analysis import Analysis
 from memsat.program.guarded import Action, Guarded, Kind
 from memsat.program.ranges import Range
@@ -37,6 +37,22 @@ class Shape:
     def narrowed(self, values: Range) -> Range:
         low, high = self.window or values
         return max(low, values[0]), min(high, values[1])
+
+    @property
+    def least_clauses(self) -> int:
+        """Roughly the least that the values alone cost, known before anything is built."""
+        ranges = self.analysis.ranges
+
+        def bits(term: Expression) -> int:
+            low, high = self.narrowed(ranges[term])
+            return max(high - low, 0).bit_length()
+
+        copies = sum(bits(read.value) * len(seen) for read, seen in self.analysis.may_see.items())
+        return copies + sum(
+            3 * bits(term.left) * bits(term.right)
+            for term in self.guarded.terms
+            if isinstance(term, Binary) and term.operator in "*/%"
+        )
 
     def certain(self, action: Action) -> bool:
         low, high = self.analysis.ranges[action.guard]

@@ -15,7 +15,7 @@ from memsat.models.model import Axiom
 from memsat.program import SourceError, Span
 from memsat.program.analysis import Assumptions, Origin, analyse
 from memsat.program.guarded import Guarded, Kind
-from memsat.relational import TRUE, BoolVariable, Bounds, Formula, Node, Problem, no
+from memsat.relational import TRUE, BoolVariable, Bounds, Formula, Node, Problem, SizeLimit, no
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +50,8 @@ class Legality:
         assumptions = Assumptions(Origin.ANYWHERE) if labelled else theory.assumptions
         narrow = narrow and theory.promises.opaque_values
         self.shape = Shape(guarded, analyse(guarded, assumptions), narrow)
+        if solving.max_clauses and self.shape.least_clauses > solving.max_clauses:
+            raise SizeLimit
         self.bounds = Bounds(self.shape.universe)
         # Glucose looks at its budget only when it restarts, which it can put off for seconds.
         solver = "minisat" if labelled and solving.solver == "glucose" else solving.solver

@@ -10,7 +10,7 @@ from memsat.program.locations import Location
 from memsat.program.ranges import BIT, Range, hull, range_of, range_of_location
 from memsat.program.terms import ONE, operands
 
-MOST_ROUNDS = 200  # of an iteration that is sound only once it has settled
+MOST_WORK = 200_000  # terms and pairs of a read and a write, over all rounds
 
 
 class Origin(Enum):
@@ -117,13 +117,20 @@ class _Ranges:
         writes = self.guarded.of_kind(Kind.WRITE)
         chain = 1 + sum(not isinstance(write.value, Constant) for write in writes)
         cyclic = [] if origin is Origin.EARLIER else self._cyclic_reads()
-        if cyclic and origin is Origin.SPECULATION:
-            # Each write is committed once, after a speculation that runs one such chain.
-            rounds = chain * chain
-            if self._iterate([], min(rounds, MOST_ROUNDS)) or rounds <= MOST_ROUNDS:
-                return self.ranges
-        self._iterate(cyclic, chain)
+        # Each write is committed once, after a speculation that runs one such chain.
+        speculating = bool(cyclic) and origin is Origin.SPECULATION
+        if (speculating and self._suffice([], chain * chain)) or self._suffice(cyclic, chain):
+            return self.ranges
+        may_see = self.analysis.may_see
+        computed = (r for r in reads if not all(type(w.value) is Constant for w in may_see[r]))
+        self._iterate(computed, 2)
         return self.ranges
+
+    def _suffice(self, unknown: Iterable[Action], rounds: int) -> bool:
+        """Run these rounds, or enough of them for the ranges to settle, if that is affordable."""
+        work = len(self.guarded.terms) + sum(map(len, self.analysis.may_see.values()))
+        affordable = MOST_WORK // work
+        return self._iterate(unknown, min(rounds, affordable)) or rounds <= affordable
 
     def narrow_final_values(self) -> None:
         """A location ends with a value that is written to it. Nothing reads final values."""

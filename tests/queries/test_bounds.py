@@ -146,3 +146,11 @@ def test_a_construct_is_refused_only_when_a_thread_can_reach_it():
     assert memsat.check(java(X, body, "x = 1; x = 3;"), "jmm").verdict == "allowed"
     with pytest.raises(memsat.SourceError, match="random"):
         memsat.check(java(X, body, "x = 2;"), "jmm")
+
+
+@pytest.mark.parametrize("model", ["sc", "jmm"])
+def test_ranges_that_are_too_costly_to_settle_lose_no_value(model, monkeypatch):
+    monkeypatch.setattr("memsat.program.analysis.MOST_WORK", 0)
+    test = java(X, "x++; x++; y = 7;", "int r = x; int s = y;")
+    assert {r for r, _ in states(memsat.outcomes(test, model))} == {0, 1, 2}
+    assert {s for _, s in states(memsat.outcomes(test, model))} == {0, 7}
