@@ -97,6 +97,8 @@ class _Acyclic:
             for j in leaving:
                 into[j].remove(k)
             if cost:
+                # No vertex is cheaper, and each elimination takes just one neighbour from the rest.
+                self._circuit.budget.foresee(min(len(entering), len(leaving)) ** 3 // 3)
                 self._circuit.budget.grow(cost)
                 yield from self._bypass(entering, leaving, out, into)
             for neighbour in entering.keys() | leaving.keys():

@@ -35,6 +35,11 @@ class Budget:
             raise SizeLimit(f"the formula needs more than {self._max_size:,} clauses")
         self.work(size)
 
+    def foresee(self, size: int) -> None:
+        """Give up now, if growth that is sure to come would pass the limit."""
+        self.grow(size)
+        self._size -= size
+
     def work(self, steps: int) -> None:
         """Account for steps of about a microsecond; the clock is read only now and then."""
         self._work += steps
