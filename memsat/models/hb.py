@@ -80,7 +80,8 @@ class HappensBefore(Model):
 
     def shortcut(self, e: Execution) -> Formula:
         # The axioms look at `so` only where actions conflict, and any acyclic part of it extends
-        # to a total order. For a volatile read, the axioms on `so` imply those on `hb`.
+        # to a total order. For a volatile read, the axioms on `so` imply those on `hb`,
+        # but not what a final field adds.
         conflicts = (e.same_location - product(e.reads, e.reads)) | e.same_monitor
         plain = e.W.restrict(e.reads - e.volatile, None)
         return (
@@ -89,7 +90,7 @@ class HappensBefore(Model):
             & self.volatile_consistency(e)
             & self.atomic_updates(e)
             & _sees_no_future(e, plain)
-            & _sees_no_hidden_write(e, plain)
+            & _sees_no_hidden_write(e, e.W if "final" in e.features else plain)
         )
 
 
