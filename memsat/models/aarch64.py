@@ -4,7 +4,7 @@ from memsat.models.execution import Execution, derived
 from memsat.models.hardware import HardwareModel, joined, local_order
 from memsat.models.model import axiom, flag
 from memsat.models.sc import STRONG
-from memsat.relational import Expr, Formula, acyclic, no, some, union
+from memsat.relational import Expr, Formula, acyclic, any_of, no, some, union
 
 _SHAREABLE = [
     f"{barrier}.{domain}{kind}"
@@ -129,4 +129,4 @@ class AArch64(HardwareModel):
     @flag("Assuming-common-inner-shareable-domain")
     def shareability(self, e: Execution) -> Formula:
         """A barrier names a shareability domain, which is taken to hold all threads."""
-        return some(union(*map(e.tagged, _SHAREABLE)))
+        return any_of(some(e.tagged(tag)) for tag in _SHAREABLE if tag in e.features)
