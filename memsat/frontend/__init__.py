@@ -42,7 +42,8 @@ def read_source(
 ) -> Source:
     """A file with all that is needed to compile it; `root` is the folder it was found under."""
     limits = limits or Limits()
-    source = Source(str(path), read_decoded(path, limits).normalised)
+    saved = read_decoded(path, limits)
+    source = Source(str(path), saved.normalised, saved=saved)
     if _is_litmus(source):
         return source
     from memsat.frontend.java.companions import find_companions

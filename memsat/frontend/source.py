@@ -25,11 +25,15 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
 class Source(NamedTuple):
-    """A file's text, with `\\n` line ends, and the other files whose classes it may use."""
+    """A file's text, with `\\n` line ends, and the other files whose classes it may use.
+
+    `saved` is the text as the file has it, for a diff that must apply to the file.
+    """
 
     path: str
     text: str
     companions: tuple["Source", ...] = ()
+    saved: "Decoded | None" = None
 
 
 class Decoded(NamedTuple):

@@ -1,5 +1,6 @@
 """Fences and `volatile` modifiers as changes to a Java file's text."""
 
+import codecs
 import difflib
 import re
 from collections.abc import Iterable
@@ -7,10 +8,11 @@ from collections.abc import Iterable
 from memsat.frontend import Source, comments
 from memsat.program import Field, Span
 from memsat.queries.advice import Edit
-from memsat.queries.files import Replacement, replaced, split_lines
+from memsat.queries.files import Replacement, replaced
 
 _FENCE = "VarHandle.fullFence();"
 _IMPORT = "import java.lang.invoke.VarHandle;"
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
 
 
 def edit_at(switch: Span, fields: Iterable[Field], text: str) -> Edit:
@@ -46,8 +48,13 @@ def edited(text: str, edits: Iterable[Edit]) -> str:
     return replaced(text, (Replacement(edit.line, edit.column, 0, edit.inserted) for edit in edits))
 
 
-def unified_diff(source: Source, text: str) -> str:
-    before, after = (split_lines(version) for version in (source.text, text))
-    lines = difflib.unified_diff(before, after, source.path, source.path)
+def unified_diff(source: Source, edits: Iterable[Edit]) -> str:
+    """`patch` applies it to a UTF-8 file, whatever its byte-order mark and its LF or CRLF ends."""
+    saved = source.saved
+    text = saved.text if saved and "\n" in saved.text else source.text
+    mark = "\ufeff" if saved and saved.bom == codecs.BOM_UTF8 else ""
+    before, after = (_LINE.findall(mark + version) for version in (text, edited(text, edits)))
+    name = f"{source.path}\t" if " " in source.path else source.path  # a tab ends the name
+    lines = difflib.unified_diff(before, after, name, name)
     unfinished = "\n\\ No newline at end of file\n"
     return "".join(line if line.endswith("\n") else line + unfinished for line in lines)

@@ -59,11 +59,11 @@ def _fix(run: Run) -> FixResult:
     edits = tuple(sorted(edit_at(switch, search.fields, source.text) for switch in switches))
     imports = imports_for(edits, source)
     text = edited(source.text, edits + imports)
-    again = _judge(run, Test(source._replace(text=text), run.test.name))
+    again = _judge(run, Test(source._replace(text=text, saved=None), run.test.name))
     if again.verdict not in (Verdict.FORBIDDEN, Verdict.HOLDS):
         message = again.message or "the edited program does not pass when it is checked again"
         return result(Verdict.UNKNOWN, message=message)
-    diff = unified_diff(source, text)
+    diff = unified_diff(source, edits + imports)
     return result(Verdict.FIXED, edits=edits, imports=imports, diff=diff, bounds=again.bounds)
 
 

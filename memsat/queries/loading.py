@@ -37,7 +37,7 @@ def parse(text: str, path: str = "Test.java", options: Options | None = None) ->
     """The one test in `text`. The suffix of `path` gives its language."""
     options = options or Options()
     decoded = frontend.decode(text.encode(errors="replace"), path, options.limits)
-    return _only(tests_in(Source(path, decoded.normalised), options), path)
+    return _only(tests_in(Source(path, decoded.normalised, saved=decoded), options), path)
 
 
 def as_test(test: TestLike, options: Options) -> Test:

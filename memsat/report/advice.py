@@ -56,7 +56,7 @@ class Diff:
     def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
         yield Segment.line()
         if console.file.isatty():
-            rows = self._diff.removesuffix("\n").split("\n")
+            rows = self._diff.replace("\ufeff", "").removesuffix("\n").split("\n")
             yield Page(
                 line((row[:1] + source_line(row[1:].rstrip("\r")), _DIFF_STYLES.get(row[:1], "")))
                 for row in rows

@@ -2,6 +2,8 @@
 
 import codecs
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -134,3 +136,15 @@ def test_each_limit_can_be_set_and_is_named(limit):
     status, [row] = rows("check", write("T.java"), "-m", "sc", f"--max-{limit}", 1)
     assert status == 2
     assert f"--max-{limit} 1" in row["message"]
+
+
+@pytest.mark.skipif(not shutil.which("patch"), reason="needs the patch program")
+@pytest.mark.parametrize("name", ["T.java", "my tests/T.java"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+def test_patching_with_the_diff_of_fix_gives_the_file_that_it_writes(name, encoding):
+    path = write(name)
+    path.write_bytes(path.read_text().replace("\n", "\r\n").encode(encoding))
+    done = memsat("fix", name, "-m", "tso", "--output", "Fixed.java")
+    subprocess.run(["patch", "-p0", "--fuzz=0", "--batch"], input=done.stdout_bytes, check=True)
+    assert path.read_bytes() == Path("Fixed.java").read_bytes()
+    assert path.read_bytes().count(b"fullFence();\r\n") == 2
