@@ -91,7 +91,9 @@ class _Herd(Writer):
             for bound in result.bounds:
                 self.screen.note(f"{result.test} is bounded: {bound}")
         elif result.file:
-            self.screen.note(f"{result.file}: {result.verdict}: {result.message}")
+            message = result.message or ""
+            place = "" if message.startswith(f"{result.file}:") else f"{result.file}: "
+            self.screen.note(f"{result.verdict}: {place}{message}")
 
 
 def writer_for(form: str, screen: Screen) -> Writer | None:

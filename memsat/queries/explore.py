@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar, overload
 
 from memsat import machine
 from memsat.machine import Exploration, Failure, Findings, Model, Order, Settings
-from memsat.program import Assert, Proposition, SourceError, Span
+from memsat.program import Proposition, SourceError, Span
 from memsat.queries.cutoffs import NOTHING_FINISHES
 from memsat.queries.listing import listing
 from memsat.queries.loading import TestLike
@@ -19,6 +19,7 @@ from memsat.queries.outcomes import DEFAULT_LIMIT
 from memsat.queries.results import Condition, OutcomesResult, Result, Verdict
 from memsat.queries.run import Run, answer, settle
 from memsat.queries.traces import Trace, ending_of, trace_of
+from memsat.queries.verify import remark_without_asserts
 
 MODELS = tuple(model.value for model in Model)
 SEARCHES = tuple(order.value for order in Order)
@@ -145,10 +146,7 @@ def _verdict(run: Run, settings: Settings, progress: Progress | None) -> Explore
         return result(Verdict.UNKNOWN, message=_why_unknown(run, settings, done))
     if done.findings.failures:
         return result(Verdict.VIOLATED, witness=trace_of(run.program, done.findings))
-    code = (instruction for thread in run.program.threads for instruction in thread.code)
-    message = None
-    if run.program.question and not any(isinstance(i, Assert) for i in code):
-        message = "this test has no assert: it asks about final states, which --outcomes lists"
+    message = remark_without_asserts(run.program, "--outcomes")
     return result(Verdict.HOLDS, bounds=_bounds(run, done.findings, done.size), message=message)
 
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from memsat.legality.readback import read_witness
+from memsat.program import Assert, Program
 from memsat.queries.cutoffs import bounds_that_matter
 from memsat.queries.loading import TestLike
 from memsat.queries.model_files import ModelLike
@@ -25,4 +26,13 @@ def verify_run(run: Run) -> VerifyResult:
         witness = read_witness(legality)
         return run.result(VerifyResult, Verdict.VIOLATED, witness=witness, unroll=run.unroll)
     bounds = bounds_that_matter(run, legality, lambda weak: not Failure(weak).find())
-    return run.result(VerifyResult, Verdict.HOLDS, bounds=bounds, unroll=run.unroll)
+    remark = remark_without_asserts(run.program, "`memsat outcomes`")
+    return run.result(VerifyResult, Verdict.HOLDS, bounds=bounds, unroll=run.unroll, message=remark)
+
+
+def remark_without_asserts(program: Program, lister: str) -> str | None:
+    """`holds` says nothing of a litmus test's condition, or of a jcstress test's labels."""
+    code = (instruction for thread in program.threads for instruction in thread.code)
+    if program.question and not any(isinstance(instruction, Assert) for instruction in code):
+        return f"this test has no assert: it asks about final states, which {lister} lists"
+    return None

@@ -124,7 +124,15 @@ def test_herd_format():
     done = memsat("outcomes", write("SB.litmus", LITMUS), write("T.java"), "--format", "herd")
     assert done.stdout.startswith("Test SB Allowed\nStates 4\n")
     assert "Observation SB Sometimes 1 3\n" in done.stdout
-    assert (done.exit_code, "T.java" in done.stderr) == (2, True)
+    assert (done.exit_code, done.stderr.count("T.java")) == (2, 1)
+
+
+@pytest.mark.parametrize("command", ["verify", "explore"])
+def test_holds_does_not_pass_for_an_answer_to_a_litmus_condition(command):
+    _, [row] = rows(command, write("SB.litmus", LITMUS))
+    assert row["verdict"] == "holds" and "no assert" in row["message"]
+    _, [row] = rows(command, write("T.java", PUBLICATION), "-m", "sc")
+    assert row["verdict"] == "holds" and "message" not in row
 
 
 def test_explore():
