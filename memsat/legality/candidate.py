@@ -174,7 +174,7 @@ class Candidate(Execution):
         yield forall(self.reads, lambda r: one(W[r]))
         for read, writes in self.shape.analysis.may_see.items():
             value = values.number(read.value)
-            for write in writes:
+            for write in (write for write in writes if not write.wild):
                 yield W.holds(read.index, write.index).implies(value.equals(self.written[write]))
         for action in self.shape.actions:
             if action.kind not in (Kind.FENCE, Kind.EXTERNAL):

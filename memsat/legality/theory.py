@@ -1,6 +1,7 @@
 """A model as one query uses it: less some axioms, and with the shortcuts that are still sound."""
 
 from collections.abc import Collection
+from copy import copy
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -10,6 +11,8 @@ from memsat.models.execution import Execution
 from memsat.models.model import Axiom, Model, Promises, Role, Values
 from memsat.program import SourceError
 from memsat.program.analysis import Assumptions, Origin
+from memsat.program.guarded import Guarded, Kind
+from memsat.program.terms import ONE
 from memsat.relational import Formula
 
 _ORIGINS = {
@@ -44,8 +47,8 @@ class Theory:
         """The theory without its rules. It allows more, and needs no speculation."""
         if not self.rules:
             return self
-        weaker = Theory(self.model)
-        weaker.axioms, weaker.rules = self.axioms, []
+        weaker = copy(self)
+        weaker.rules = []
         weaker.promises = replace(
             self.promises, values=Values.THIN_AIR, removable_reads=self.intact
         )
@@ -56,6 +59,13 @@ class Theory:
         promises = self.promises
         origin = _ORIGINS[promises.values]
         return Assumptions(origin, promises.program_order, promises.ordered_volatiles)
+
+    def may_see_ahead(self, guarded: Guarded) -> bool:
+        """Whether the way that a thread takes can depend on what it writes later."""
+        if self.promises.values is Values.ACYCLIC:
+            return False
+        volatile = (read.tags.get("volatile") is ONE for read in guarded.of_kind(Kind.READ))
+        return not (self.promises.ordered_volatiles and all(volatile))
 
     def shortcut(self, e: Execution) -> Formula | None:
         return self.model.shortcut(e) if self.intact else None

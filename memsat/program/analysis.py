@@ -105,6 +105,7 @@ class _Ranges:
         self.analysis = analysis
         self.assume = assume
         self.reads = {read.value: read for read in analysis.may_see}
+        self.wild = [r for r, seen in analysis.may_see.items() if any(w.wild for w in seen)]
         self.ranges: dict[Expression, Range] = {}
 
     def solve(self) -> dict[Expression, Range]:
@@ -143,7 +144,7 @@ class _Ranges:
         places = self.analysis.places
         widest = {r: hull(map(range_of_location, places[r])) for r in self.reads.values()}
         seen = {r: hull((at.initial, at.initial) for at in places[r]) for r in widest}
-        seen |= {read: widest[read] for read in unknown}
+        seen |= {read: widest[read] for read in (*unknown, *self.wild)}
         for _ in range(rounds):
             self._evaluate(seen)
             grown = {}

@@ -5,7 +5,14 @@ from collections.abc import Mapping
 from memsat.program import dependencies
 from memsat.program.dependencies import CLEAN, Taint
 from memsat.program.errors import Span
-from memsat.program.expressions import Expression, FinalRegister, FinalValue, Leaf, Register
+from memsat.program.expressions import (
+    Constant,
+    Expression,
+    FinalRegister,
+    FinalValue,
+    Leaf,
+    Register,
+)
 from memsat.program.flow import RESERVATION
 from memsat.program.guarded import Action, Kind, Stop, StopKind
 from memsat.program.instructions import (
@@ -138,6 +145,20 @@ class Emitter:
                     else part
                     for part in parts
                 )
+
+    def may_write(
+        self, paths: Paths, span: Span, location: Location, tags: Tags, value: int | None
+    ) -> None:
+        """A write that may be left out. Without a value, each read gets one of its choice."""
+        chosen = self.guards.when(self._free_bit(self.choices, "choice"))
+        guard = self.guards.both(paths.guard, chosen)
+        write = self._write(paths, guard, span, Address.of(location), Constant(value or 0), tags)
+        write.wild = value is None
+
+    def give_up(self, paths: Paths, span: Span, monitor: Location) -> None:
+        """Leave the monitor for good, where the thread holds it."""
+        held = self.guards.both(paths.guard, self.holds(Register(hold_count(monitor)), paths))
+        self._action(paths, held, Kind.UNLOCK, span, Address.of(monitor)).releases = ONE
 
     def _number(self, value: int) -> Expression:
         return self.terms.constant(value)

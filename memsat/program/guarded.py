@@ -44,6 +44,7 @@ class Action:
     orders: Orders = frozenset()
     parts: tuple[str | Shown, ...] = ()
     updates: bool = False
+    wild: bool = False  # a read that sees this write may get any value
     pairs: Mapping[int, Expression] = field(default_factory=dict)  # the read of an atomic write
     releases: Expression = ZERO  # whether an unlock gives the monitor up
     # For `addr`, `data`, `ctrl` and their `pick_` forms: the actions it depends on, and when.

@@ -12,6 +12,7 @@ from memsat.program.flow import Loop, expressions_of, find_loop, live_registers
 from memsat.program.guarded import Guarded, Kind, StopKind, Visit
 from memsat.program.instructions import Assert, Branch, Cutoff, Iterate, Jump, Refuse, Shown, Throw
 from memsat.program.limits import Limits
+from memsat.program.overrun import Overrun, run_on
 from memsat.program.paths import Paths, Trip
 from memsat.program.program import Program, Proposition, Thread
 from memsat.program.terms import ALWAYS, NEVER, ONE, ZERO, Guard
@@ -27,6 +28,7 @@ class Unrolling:
     invariants: bool = False  # a false assert ends its thread
     optional_volatile: bool = False  # a switch makes each plain field volatile
     limits: Limits = field(default_factory=Limits)
+    overrun: Overrun | None = None
 
 
 def unroll(program: Program, how: Unrolling) -> Guarded:
@@ -113,6 +115,7 @@ class _Unroller:
         self.loops: dict[int, Loop] = {}
         self.pending: dict[int, list[Paths]] = {}
         self.queue: list[int] = []
+        self.overrunning: list[tuple[int, Paths]] = []
         branches = any(isinstance(i, Branch | Iterate) for i in thread.code)
         self.live = live_registers(thread.code, self.wanted[thread.name]) if branches else None
         start = ALWAYS
@@ -126,6 +129,9 @@ class _Unroller:
                 self._step(pc, paths)
         final = self.pending.get(end, [Paths(NEVER)])[0]
         self.may_block |= bool(final.held)
+        if self.overrunning:
+            runs_on = run_on(self.emitter, self.code, self.overrunning, self.program.locations)
+            final.guard = self.guards.either(final.guard, runs_on)
         self.ended[thread.name] = final.guard
         self.emitter.final_registers[thread.name] = final.registers
 
@@ -159,20 +165,22 @@ class _Unroller:
                 self._go(target, paths)
             case Branch():
                 self._branch(pc, instruction, paths)
-            case Iterate(span, patient):
-                self._iterate(pc, span, RETRIES if patient else 0, paths)
+            case Iterate(_, patient):
+                self._iterate(pc, RETRIES if patient else 0, paths)
             case Assert():
                 self._assert(pc, instruction, paths)
             case Throw(span, exception):
                 self.emitter.stop(paths.guard, StopKind.EXCEPTION, span, exception)
                 self._go(len(self.code), paths)
-            case Cutoff(span, what):
-                self._cut(paths, span, what)
+            case Cutoff(_, what):
+                self._cut(pc, paths, what)
             case Refuse(span, message, hint):
                 if paths.guard == ALWAYS:
                     raise instruction.error
                 self.may_block |= bool(paths.held)
                 self.emitter.stop(paths.guard, StopKind.REFUSAL, span, message, hint=hint)
+                if self.how.overrun is Overrun.REFUSALS:
+                    self.overrunning.append((pc, paths))
             case _:
                 self.emitter.run(instruction, paths)
                 self._go(pc + 1, paths)
@@ -218,7 +226,7 @@ class _Unroller:
             trip.counts_down |= bool(values) and decision not in trip.decisions
             trip.decisions.add(decision)
 
-    def _iterate(self, pc: int, span: Span, retries: int, paths: Paths) -> None:
+    def _iterate(self, pc: int, retries: int, paths: Paths) -> None:
         if pc not in self.loops:
             self.loops[pc] = find_loop(self.code, pc)
         assert self.live is not None
@@ -237,7 +245,7 @@ class _Unroller:
             trip.idle = last.idle if idle is ZERO else (*last.idle, idle)
             constant = last.counts_down and not (last.may_leave and last.count >= retries)
             if last.count >= self.how.bound and not constant:
-                self._cut(paths, span, f"the loop after iteration {last.count}", trip.idle)
+                self._cut(pc, paths, f"the loop after iteration {last.count}", trip.idle)
                 return
         paths.trips[pc] = trip
         self._go(pc + 1, paths)
@@ -259,6 +267,11 @@ class _Unroller:
             idle = self.terms.choose(effect, ZERO, idle)
         return idle
 
-    def _cut(self, paths: Paths, span: Span, what: str, idle: tuple[Expression, ...] = ()) -> None:
+    def _cut(self, pc: int, paths: Paths, what: str, idle: tuple[Expression, ...] = ()) -> None:
         self.may_block |= bool(paths.held)
-        self.emitter.stop(paths.guard, StopKind.BOUND, span, what, idle)
+        self.emitter.stop(paths.guard, StopKind.BOUND, self.code[pc].span, what, idle)
+        if self.how.overrun is Overrun.BUSY_CUTS:
+            idled = self.guards.any(map(self.guards.when, idle))
+            paths.guard = self.guards.both(paths.guard, self.guards.negate(idled))
+        if self.how.overrun in (Overrun.CUTS, Overrun.BUSY_CUTS) and paths.guard != NEVER:
+            self.overrunning.append((pc, paths))

@@ -5,9 +5,11 @@ from itertools import combinations
 from textwrap import shorten
 
 from memsat.legality.formula import Legality
+from memsat.program import SourceError
 from memsat.program.guarded import Stop, StopKind
+from memsat.program.overrun import Overrun
 from memsat.queries.run import Run
-from memsat.relational import Formula, all_of, any_of
+from memsat.relational import Formula, SizeLimit, all_of, any_of
 
 NOTHING_FINISHES = "no execution finishes within the bound; try a larger --unroll"
 
@@ -30,11 +32,9 @@ def bounds_that_matter(
     if any(stop.kind is StopKind.BOUND for stop in run.guarded.stops):
         theory = run.theory.well_formed()
         legality = solved if solved.covers(theory) else run.legality(theory)
-        cuts = _reachable(legality, lambda stop: legality.final.reaches(stop))
+        cuts = _cuts(run, legality, None)
         if cuts and settled and theory.promises.removable_reads:
-            busy = _reachable(
-                legality, lambda stop: _without_idling(legality, stop, idle_iterations)
-            )
+            busy = _cuts(run, legality, idle_iterations)
             # A formula that has needed no speculation has settled it already.
             if len(busy) < len(cuts) and (legality is solved or settled(legality)):
                 cuts = busy
@@ -58,19 +58,32 @@ def all_cuts(run: Run, legality: Legality) -> tuple[str, ...]:
     return bounds_that_matter(run, legality, None)
 
 
-def _reachable(legality: Legality, formula: Callable[[Stop], Formula]) -> list[Stop]:
+def _cuts(run: Run, legality: Legality, idle_iterations: int | None) -> list[Stop]:
+    """The cuts that can be reached; given a number, with fewer idle iterations than that."""
+    if found := _reachable(legality, idle_iterations):
+        return found
+    try:
+        longer = run.overrun(run.guarded, Overrun.BUSY_CUTS if idle_iterations else Overrun.CUTS)
+        return _reachable(longer, idle_iterations) if longer else []
+    except (SizeLimit, SourceError):  # too large to tell
+        return list({s.span: s for s in run.guarded.stops if s.kind is StopKind.BOUND}.values())
+
+
+def _reachable(legality: Legality, idle_iterations: int | None) -> list[Stop]:
     """One stop for each place in the source."""
     found: dict[object, Stop] = {}
     for stop in legality.shape.guarded.stops:
         wanted = stop.kind is StopKind.BOUND and stop.span not in found
-        if wanted and legality.problem.solve(assuming=[formula(stop)]):
+        if wanted and legality.problem.solve(assuming=[_reaches(legality, stop, idle_iterations)]):
             found[stop.span] = stop
     return list(found.values())
 
 
-def _without_idling(legality: Legality, stop: Stop, iterations: int) -> Formula:
+def _reaches(legality: Legality, stop: Stop, idle_iterations: int | None) -> Formula:
+    if idle_iterations is None:
+        return legality.final.reaches(stop)
     idle = map(legality.final.values.truth, stop.idle)
-    return legality.final.reaches(stop) & ~any_of(map(all_of, combinations(idle, iterations)))
+    return legality.final.reaches(stop) & ~any_of(map(all_of, combinations(idle, idle_iterations)))
 
 
 def _sentence(run: Run, stop: Stop) -> str:

@@ -13,6 +13,7 @@ from memsat.legality.formula import Legality, Solving
 from memsat.legality.theory import Theory
 from memsat.program import Program, SourceError
 from memsat.program.guarded import Guarded, StopKind
+from memsat.program.overrun import Overrun
 from memsat.program.tearing import tear_longs
 from memsat.program.unroll import Unrolling, unroll
 from memsat.queries.loading import Test, TestLike, as_test
@@ -90,17 +91,32 @@ class Run:
 
     @cached_property
     def guarded(self) -> Guarded:
-        model = self.theory.model
-        invariants, optional = self.asserts == "invariants", self.edits == "volatile"
-        how = Unrolling(self.unroll, invariants, optional, self.options.limits)
-        guarded = unroll(tear_longs(self.program) if model.tears_longs else self.program, how)
-        refuse_undefined(guarded, model)
-        if refusals := [stop for stop in guarded.stops if stop.kind is StopKind.REFUSAL]:
-            legality = self._formula(guarded, self.theory.well_formed())
-            for stop in refusals:
-                if legality.satisfiable([legality.final.reaches(stop)]):
+        guarded = self._unrolled()
+        refuse_undefined(guarded, self.theory.model)
+        if any(stop.kind is StopKind.REFUSAL for stop in guarded.stops):
+            legality = self.overrun(guarded, Overrun.REFUSALS)
+            legality = legality or self._formula(guarded, self.theory.well_formed())
+            for stop in legality.shape.guarded.stops:
+                refusal = stop.kind is StopKind.REFUSAL
+                if refusal and legality.satisfiable([legality.final.reaches(stop)]):
                     raise SourceError(stop.detail, stop.span, stop.hint)
         return guarded
+
+    def overrun(self, guarded: Guarded, past: Overrun) -> Legality | None:
+        """Well-formed executions that run past these stops; None when that reaches no more."""
+        theory = self.theory.well_formed()
+        if not theory.may_see_ahead(guarded):
+            return None
+        longer = self._unrolled(past)
+        if len(longer.actions) == len(guarded.actions) and not any(guarded.joins.values()):
+            return None
+        return self._formula(longer, theory)
+
+    def _unrolled(self, overrun: Overrun | None = None) -> Guarded:
+        invariants, optional = self.asserts == "invariants", self.edits == "volatile"
+        how = Unrolling(self.unroll, invariants, optional, self.options.limits, overrun)
+        tears = self.theory.model.tears_longs
+        return unroll(tear_longs(self.program) if tears else self.program, how)
 
     def legality(
         self, theory: Theory | None = None, labelled: bool = False, narrow: bool = False

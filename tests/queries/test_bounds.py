@@ -154,3 +154,68 @@ def test_ranges_that_are_too_costly_to_settle_lose_no_value(model, monkeypatch):
     test = java(X, "x++; x++; y = 7;", "int r = x; int s = y;")
     assert {r for r, _ in states(memsat.outcomes(test, model))} == {0, 1, 2}
     assert {s for _, s in states(memsat.outcomes(test, model))} == {0, 7}
+
+
+LOOP = "int r = x; for (int i = 0; i < r; i++) { } assert r == 5;"
+SHARED = "static int x, y; static volatile int v; static final Object m = new Object();"
+DOWN = "static void down(int n) { if (n > 0) down(n - 1); }"
+
+
+@pytest.mark.parametrize("model", ["hb", "jmm", "jam21"])
+@pytest.mark.parametrize(
+    "threads",
+    [
+        (f"{LOOP} y = 5;", "x = y;"),
+        (f"{LOOP} y = r - r + 5;", "x = y;"),
+        (f"synchronized (m) {{ {LOOP} y = 5; }}", "x = y;"),
+        ("int r = x; down(r); assert r == 5; y = 5;", "x = y;"),
+    ],
+)
+def test_a_cut_matters_when_only_a_write_beyond_it_leads_there(threads, model):
+    test = java(SHARED + DOWN, *threads)
+    short = memsat.check(test, model)
+    assert (short.verdict, short.bounded) == ("forbidden", True)
+    assert memsat.outcomes(test, model, limit=50).bounded
+    assert memsat.check(test, model, unroll="auto").verdict == "allowed"
+
+
+@pytest.mark.parametrize(
+    "threads",
+    [
+        (f"{LOOP} v = 1;", "if (v == 1) y = 5;"),
+        (f"synchronized (m) {{ v = 1; {LOOP} }}", "if (v == 1) synchronized (m) { y = 5; }"),
+        (LOOP, '@thread(after = {"t1"}) static void t2() { y = 5; }'),
+    ],
+)
+def test_a_cut_matters_when_another_thread_would_go_on_to_lead_there(threads):
+    test = java(SHARED, *threads, "x = y;")
+    assert memsat.check(test, "hb").bounded
+    assert memsat.check(test, "hb", unroll=5).verdict == "allowed"
+
+
+@pytest.mark.parametrize(
+    "threads",
+    [
+        (f"{LOOP} y = 2;", "x = y;"),
+        (f"{LOOP} v = 5;", "x = v;"),
+        (f"synchronized (m) {{ {LOOP} y = r + 5; }}", "synchronized (m) { x = y; }"),
+        ("while (v == 0) { } y = v + 1;", "v = 1; int r = y; while (r-- > 0) { } assert r == 5;"),
+    ],
+)
+def test_a_write_beyond_a_cut_that_cannot_lead_there_does_not_matter(threads):
+    result = memsat.check(java(SHARED, *threads), "jmm")
+    assert (result.verdict, result.bounded) == ("forbidden", False)
+
+
+def test_a_construct_is_refused_when_only_a_write_beyond_it_leads_there():
+    test = java(X, "int r = x; if (r == 5) { Math.random(); } y = 5; assert r == 5;", "x = y;")
+    assert memsat.check(test, "sc").verdict == "forbidden"
+    with pytest.raises(memsat.SourceError, match="random"):
+        memsat.check(test, "jmm")
+
+
+def test_an_axiom_that_is_left_out_keeps_nothing_from_being_reached():
+    test = java(X, "x = 1; if (x == 0) { Math.random(); }")
+    assert memsat.check(test, "jmm").verdict == "allowed"
+    with pytest.raises(memsat.SourceError, match="random"):
+        memsat.check(test, "jmm", without=("no_intervening_write",))
