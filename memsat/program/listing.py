@@ -69,8 +69,13 @@ def program_lines(program: Program) -> Iterator[str]:
 
 
 def _instruction_text(instruction: Instruction) -> str:
-    values = (getattr(instruction, part.name) for part in fields(instruction)[1:])
-    parts = [_operand_text(value, {}) for value in values if value or type(value) is int]
+    parts = []
+    for part in fields(instruction)[1:]:
+        value = getattr(instruction, part.name)
+        if isinstance(part.default, int):  # a detail, worth naming only when it is unusual
+            parts += [f"{part.name}={value}"] * (value != part.default)
+        elif value or type(value) is int:
+            parts.append(_operand_text(value, {}))
     return f"{type(instruction).__name__.lower()} {', '.join(parts)}"
 
 
