@@ -4,7 +4,7 @@ import pytest
 
 import memsat
 from memsat import program as ir
-from memsat.frontend import Settings, Source, find_tests
+from memsat.frontend import Settings, Source, compile_test, find_tests
 from tests.frontend.sources import compiled, instructions
 from tests.support.snippets import java, states
 
@@ -140,3 +140,11 @@ def test_each_iteration_allocates_another_object():
     result = memsat.outcomes(java(fields, push, look), "sc")
     assert states(result) == {(name, False) for name in (None, "N@1", "N@2", "N@3")}
     assert not result.bounded
+
+
+@pytest.mark.parametrize("member", ["out", "*"])
+def test_a_static_import_of_the_console_prints(member):
+    text = f"""import static java.lang.System.{member};
+        class T {{ static void p1() {{ out.println(1); Runnable r = out::println; r.run(); }} }}"""
+    program = compile_test(Source("T.java", text), "T", Settings())
+    assert len(instructions(program, ir.External)) == 2

@@ -281,7 +281,7 @@ class Inliner:
             self._private_access(op.target, key, table, value)
             return
         if op.kind == "read" and not op.read_tags and all(map(memory.is_constant, cells)):
-            # The key stays in the result: what a final field guarantees follows such dependencies.
+            # The key stays in the result, so that dependencies run through it.
             choices = [
                 (_is_among(key, [k]), Constant(self.heap.values.get(c, 0)))
                 for k, c in table.items()

@@ -13,6 +13,7 @@ from memsat.frontend.java.linking.names import Names
 from memsat.frontend.java.semantics.classes import Field, JavaClass
 from memsat.program import Field as Declared
 from memsat.program import Location, ValueType
+from memsat.program.values import unbox
 
 _MOST_PRIVATE_CHOICES = 64
 
@@ -46,6 +47,7 @@ class Memory:
         self.private = self._private(accesses, slots)
         if not slots <= self.private:
             raise Unsupported("a result that is not just read and written plainly", test.span)
+        self._guaranteed = self._behind_final_fields()
         self.names = Names(self.heap, self.writers.keys(), test, root)
 
     def _accesses(self) -> Iterator[tuple[Frame, Access, list[Cell]]]:
@@ -74,12 +76,35 @@ class Memory:
         per_thread = (c for c in self.users if isinstance(c.part, Field) and c.part.per_thread)
         return private.union(per_thread)
 
+    def _behind_final_fields(self) -> set[int]:
+        """The objects on a path from a frozen field to a cell that a thread writes.
+
+        What the field guarantees runs along the reads of their references (JLS 17.5.1).
+        """
+        frozen = {
+            cell
+            for frame in self._analysis.frames
+            for position, cells in frame.cells.items()
+            if isinstance(op := frame.code.operations[position], Access) and op.kind == "freeze"
+            for cell in cells
+        }
+        targets = {
+            cell: self._analysis.content(cell) or frozenset()
+            for cell in self.users.keys() - self.private - self._monitors
+            if self.heap.type_of(cell) is ValueType.REFERENCE
+        }
+        edges = [(cell.owner, to) for cell, held in targets.items() for to in held if to]
+        roots = {to for cell in frozen for to in targets.get(cell, ()) if to}
+        written = {cell.owner for cell in self.writers}
+        return _reached(roots, edges) & _reached(written, [(to, owner) for owner, to in edges])
+
     def is_constant(self, cell: Cell) -> bool:
         """Whether a plain read needs no action. A number is still read, unless it is final."""
         if cell in self.writers or cell in self.private or not self.is_preset(cell):
             return False
-        final = isinstance(cell.part, Field) and cell.part.final
-        return final or self.heap.type_of(cell) is ValueType.REFERENCE
+        if self.heap.type_of(cell) is ValueType.REFERENCE:
+            return self.heap.values.get(cell, 0) not in self._guaranteed
+        return isinstance(cell.part, Field) and cell.part.final
 
     def register(self, cell: Cell) -> str:
         """A field may hide another of its name, so each register has a number too."""
@@ -111,8 +136,22 @@ class Memory:
                 declared = Declared(field.name, field.type_span)
         type = heap.type_of(cell)
         domain = self._analysis.content(cell) if type is ValueType.REFERENCE else None
-        domain = None if domain and domain & ANY_BOXES else domain
-        return Location(name, type, heap.values.get(cell, 0), span, domain, owner, declared)
+        boxes = tuple(
+            boxed[1]
+            for any_box in sorted(ANY_BOXES & (domain or set()))
+            if (boxed := unbox(any_box))
+        )
+        initial = heap.values.get(cell, 0)
+        return Location(
+            name, type, initial, span, domain and domain - ANY_BOXES, owner, declared, boxes=boxes
+        )
+
+
+def _reached(roots: set[int], edges: list[tuple[int, int]]) -> set[int]:
+    reached = set(roots)
+    while further := {to for source, to in edges if source in reached} - reached:
+        reached |= further
+    return reached
 
 
 def _order(cell: Cell) -> tuple[int, str, int, int]:

@@ -7,6 +7,7 @@ from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.lowering.builder import ZERO, Builder, Operand, lowers
 from memsat.frontend.java.lowering.creation import capture, instantiate
 from memsat.frontend.java.lowering.methods import end_of_body
+from memsat.frontend.java.lowering.natives import is_console
 from memsat.frontend.java.lowering.overloads import Function, abstract_method
 from memsat.frontend.java.lowering.variables import named_type
 from memsat.frontend.java.semantics.classes import JavaClass, Method, parameter_type
@@ -45,11 +46,7 @@ def _function(b: Builder, _: Node, node: Node) -> Function:
 def _reference(b: Builder, base: Node, name: str, span: Span) -> Callable[[list[Node]], Node]:
     """Evaluate the receiver of `base::name`. The result makes the call from its arguments."""
     type = named_type(b, base)
-    if (
-        type is None
-        and base.kind not in ("this", "super")
-        and base.dotted not in ("System.out", "System.err")
-    ):
+    if type is None and base.kind not in ("this", "super") and not is_console(b, base):
         receiver = b.value(base)
         local = b.declare(f"#{b.temporary()}", receiver.type, span)
         b.emit(Assign(b.span, local.register, b.non_null(receiver.value)))

@@ -32,6 +32,14 @@ _FENCES = {
 _SIDES = {"LOAD": (LOAD,), "STORE": (STORE,), "ANY": (LOAD, STORE)}
 
 
+def is_console(b: Builder, node: Node) -> bool:
+    """Whether this names `System.out` or `System.err`, perhaps through a static import."""
+    name = (node.dotted or "").removeprefix("java.lang.")
+    if name in ("out", "err") and not b.scope.variable(name):
+        return b.scope.unit.imports_static("java.lang.System", name)
+    return name in ("System.out", "System.err")
+
+
 def special_form(
     b: Builder, base: Node, name: str, arguments: Sequence[Node], span: Span
 ) -> Operand | None:
@@ -39,7 +47,7 @@ def special_form(
     qualifier = (base.dotted or "").removeprefix("java.lang.")
     if b.scope.variable(qualifier.partition(".")[0]):
         return None
-    if qualifier in ("System.out", "System.err"):
+    if is_console(b, base):
         if name not in ("print", "println") or len(arguments) > 1:
             raise Unsupported(f"`{qualifier}.{name}`", span, "use `println` with one argument")
         printed = [b.evaluate(node) for node in arguments]

@@ -157,6 +157,10 @@ def _may_have_twin(reference: int) -> bool:
 def instance_test(b: Builder, node: Node, label: int, when: bool) -> None:
     """Jump to `label` when an `instanceof` has the truth value `when`."""
     subject, type_node, name = node.children
+    if type_node.kind == "pattern":
+        raise Unsupported(
+            "a record pattern", type_node.span, "name the record, and call its accessors"
+        )
     operand, type = b.value(subject), b.scope.resolve(type_node)
     if not (operand.type.is_reference and type.is_reference):
         raise SourceError("`instanceof` tests only references", node.span)

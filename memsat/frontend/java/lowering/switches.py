@@ -25,6 +25,9 @@ def _switch_expression(b: Builder, node: Node, switch: Node) -> Operand:
 
 def _switch(b: Builder, node: Node, exit: Exit) -> None:
     subject, *cases = node.children
+    for label in (label for case in cases for label in case.children[0].children):
+        if label.kind == "pattern":
+            raise Unsupported("a pattern or `null` in a `case`", label.span, "use `if` instead")
     starts = [b.label() for _ in cases]
     with b.at(subject.span):
         _dispatch(b, subject, dict(zip(starts, cases, strict=True)), exit)

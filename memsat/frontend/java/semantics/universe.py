@@ -65,6 +65,10 @@ class Unit:
                 name = imported if star else imported.rpartition(".")[0]
                 yield self.universe.qualified_class(name) or self.missing_class(name)
 
+    def imports_static(self, owner: str, member: str) -> bool:
+        wanted = {(True, owner, True), (True, f"{owner}.{member}", False)}
+        return not wanted.isdisjoint(self._imports)
+
     def missing_class(self, dotted: str) -> JavaClass:
         """A stand-in for a class that is neither in the sources nor in the library."""
         name = dotted.rpartition(".")[2]

@@ -1,5 +1,7 @@
 """The choices in Java's syntax that need more than one word of lookahead."""
 
+from itertools import pairwise
+
 from memsat.frontend.java.syntax.lexer import Word
 
 _END = Word("$END", "", 0, 0)
@@ -14,10 +16,11 @@ _BEFORE_STATEMENT = {";", "{", "}", ")", ":", "else", "do"}
 _AFTER_VARIABLE = {"=", "COMPOUND_ASSIGNMENT", ".", "[", ":", ";", ",", ")", "}"}
 _BEFORE_TYPE = {"new", "extends", "implements", "throws", "instanceof", "super", ".", "&"}
 _BEFORE_TYPE |= {"_CLOSE_TYPES"}
+_ENDS_TYPE = {"NAME", "BRACKETS", "_CLOSE_TYPES"}
 
 
 def disambiguate(words: list[Word]) -> list[Word]:
-    return _mark_expressions(_mark_keywords(_mark_types(_join_pairs(words))))
+    return _mark_expressions(_join_patterns(_mark_keywords(_mark_types(_join_pairs(words)))))
 
 
 def _at(words: list[Word], index: int) -> Word:
@@ -119,6 +122,51 @@ def _mark_keywords(words: list[Word]) -> list[Word]:
                 kind = "NAME" if (after, then) in (("STEP", ";"), ("(", ")")) else "yield"
         words[index] = word._replace(kind=kind)
     return words
+
+
+def _join_patterns(words: list[Word]) -> list[Word]:
+    """Make one word of a record pattern, and of a `case` label with a pattern or with `null`."""
+    joined: list[Word] = []
+    index = 0
+    while index < len(words):
+        word = words[index]
+        joined.append(word)
+        index += 1
+        find_end = _PATTERN_ENDS.get(word.kind)
+        if find_end and (end := find_end(words, index)) > index:
+            joined.append(Word("_PATTERN", "pattern", words[index].start, words[end - 1].end))
+            index = end
+    return joined
+
+
+def _after_pattern_label(words: list[Word], start: int) -> int:
+    end = start
+    while _at(words, end).kind not in (":", "->", ";", "{", "}", "$END", "case"):
+        end += 1
+    label = words[start:end]
+    declares = any(a.kind in _ENDS_TYPE and b.kind in ("NAME", "(") for a, b in pairwise(label))
+    return end if declares or any(word.text == "null" for word in label) else start
+
+
+def _after_record_pattern(words: list[Word], start: int) -> int:
+    end = start
+    while _at(words, end).kind in ("NAME", "."):
+        end += 1
+    if _at(words, end).kind == "_OPEN_TYPES":
+        end = _after_closer(words, end, "_CLOSE_TYPES")
+    return _after_closer(words, end, ")") if _at(words, end).kind == "(" else start
+
+
+def _after_closer(words: list[Word], opener: int, closer: str) -> int:
+    depth = 0
+    for index in range(opener, len(words)):
+        depth += (words[index].kind == words[opener].kind) - (words[index].kind == closer)
+        if not depth:
+            return index + 1
+    return len(words)
+
+
+_PATTERN_ENDS = {"case": _after_pattern_label, "instanceof": _after_record_pattern}
 
 
 def _mark_expressions(words: list[Word]) -> list[Word]:
