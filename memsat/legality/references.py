@@ -5,19 +5,25 @@ from typing import TYPE_CHECKING
 
 from memsat.program import Constant, ValueType
 from memsat.program.guarded import Action, Kind
-from memsat.relational import Expr, Formula, any_of, integer, table
+from memsat.relational import Expr, Formula, IntExpr, any_of, compare, integer, table
 
 if TYPE_CHECKING:
     from memsat.legality.candidate import Candidate
 
 
 def within_domains(e: "Candidate") -> Iterator[Formula]:
-    """Even out of thin air, a read of a reference gives an object that can be there."""
+    """Even out of thin air, a read of a reference gives an object or box that can be there."""
     for read, at in e.shape.places(e.shape.of_kind(Kind.READ)):
         if at.domain is not None:
             value = e.values.number(read.value)
-            known = any_of(value.equals(integer(n)) for n in sorted({at.initial, *at.domain}))
+            known = any_of(_between(value, *ends) for ends in at.intervals)
             yield e.l.holds(read.index, e.shape.atom_of[at]).implies(known)
+
+
+def _between(value: IntExpr, low: int, high: int) -> Formula:
+    if low == high:
+        return value.equals(integer(low))
+    return compare(">=", value, integer(low)) & compare("<=", value, integer(high))
 
 
 def found(e: "Candidate", as_target: bool) -> Expr:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from memsat.program.errors import Span
-from memsat.program.values import ValueType
+from memsat.program.values import ValueType, box_intervals
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,7 +19,8 @@ class Location:
     """One variable, array element, field of one object, or monitor. Names are unique.
 
     `initial` is what it holds when the threads start, and `span` is where that comes from.
-    `domain`, when given, holds every value that the location can have, even out of thin air.
+    `domain`, when given, holds every value that the location can have, even out of thin air,
+    but for `boxes`: the types of which it can hold any box.
     `owner` is the object that it belongs to. The high half of a torn `long` names its `low_half`.
     """
 
@@ -31,3 +32,12 @@ class Location:
     owner: int | None = None
     field: Field | None = None
     low_half: "Location | None" = None
+    boxes: tuple[ValueType, ...] = ()
+
+    @property
+    def intervals(self) -> list[tuple[int, int]]:
+        """The values that it can have, with both ends included."""
+        if self.domain is None:
+            return [(self.type.low, self.type.high)]
+        single = [(value, value) for value in sorted({self.initial, *self.domain})]
+        return single + [ends for boxed in self.boxes for ends in box_intervals(boxed)]

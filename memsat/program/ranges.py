@@ -23,9 +23,7 @@ def hull(ranges: Iterable[Range]) -> Range:
 
 
 def range_of_location(location: Location) -> Range:
-    if location.domain is None:
-        return location.type.low, location.type.high
-    return hull((value, value) for value in (location.initial, *location.domain))
+    return hull(location.intervals)
 
 
 def range_of(term: Expression, ranges: Mapping[Expression, Range]) -> Range:

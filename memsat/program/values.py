@@ -38,6 +38,13 @@ def box(value: int, value_type: ValueType) -> int:
     return BOXED_TYPES.index(value_type) + 1 << BOX_BITS | value % (1 << BOX_BITS)
 
 
+def box_intervals(value_type: ValueType) -> list[tuple[int, int]]:
+    """The references that box a value of this type, with both ends included."""
+    most = (1 << BOX_BITS - 1) - 1
+    signs = (0, min(value_type.high, most)), (max(value_type.low, -most), -1)
+    return [(box(low, value_type), box(high, value_type)) for low, high in signs if low <= high]
+
+
 def unbox(reference: int) -> tuple[int, ValueType] | None:
     """The value and type that a reference boxes, or None when it is null or an object."""
     number, low = divmod(reference, 1 << BOX_BITS)

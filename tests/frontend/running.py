@@ -55,7 +55,7 @@ def printed_by_program(program):
 
     def store(location, stored):
         assert location.type.low <= stored <= location.type.high
-        assert location.domain is None or stored in location.domain
+        assert any(low <= stored <= high for low, high in location.intervals)
         memory[location] = stored
 
     while position < len(thread.code):
