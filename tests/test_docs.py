@@ -14,10 +14,8 @@ from tests.support.shared import EXAMPLES, ROOT
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 TRANSCRIPTS = [
     pytest.param(line, shown, id=line)
-    for page in ("README.md", "docs/tutorial.md")
-    for line, shown in re.findall(
-        r"```console\n\$ memsat (.*?)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL
-    )
+    for page in PAGES
+    for line, shown in re.findall(r"(?ms)^\$ memsat (.*?)\n(.*?)```", page.read_text())
 ]
 
 

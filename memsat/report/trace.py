@@ -49,7 +49,10 @@ class _Steps:
             table.add_column(header, justify=justify, overflow="fold", width=column.width)
         for row in zip(*(column.cells for column in columns), strict=True):
             table.add_row(*row)
-        yield table
+        for segments in console.render_lines(table, options, pad=False):
+            text = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
+            text.rstrip()
+            yield text
 
 
 @dataclass(frozen=True)
