@@ -1,5 +1,6 @@
 """Standard output and error. They are plain when piped or under NO_COLOR."""
 
+import codecs
 import io
 import os
 import sys
@@ -18,12 +19,24 @@ _PIPED_WIDTH = 120
 _BAR_WIDTH = 24
 _SECONDS_BETWEEN_DRAWS = 0.1
 _CLEAR_LINE = "\r\x1b[K"
+_PLAINER = "memsat.plainer"
+_ASCII_DRAWING = str.maketrans("─│┼✓✗·◀▶←→✂…⋮", "-|+Yx.<><>%.:")
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    """What stands for characters that an encoding lacks. Drawings keep their width."""
+    assert isinstance(error, UnicodeEncodeError)
+    text = error.object[error.start : error.end].translate(_ASCII_DRAWING)
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
+codecs.register_error(_PLAINER, _plainer)
 
 
 class Stream:
     def __init__(self, file: TextIO, screen: "Screen") -> None:
         if isinstance(file, io.TextIOWrapper):
-            file.reconfigure(errors="backslashreplace")
+            file.reconfigure(errors=_PLAINER)
         self.file = file
         self._screen = screen
         wanted = not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"

@@ -163,6 +163,13 @@ def test_a_model_that_prints_does_not_spoil_the_json(suite):
     assert (len(objects(output)), "noise" in errors) == (3, True)
 
 
+def test_a_legacy_code_page_gets_tables_in_ascii():
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    output, _ = spawn("check", write("T.java"), "-m", "tso", env=environment).communicate()
+    header, rule = output.splitlines()[2:4]
+    assert header.index("|") == rule.index("+") and "\\u" not in output
+
+
 def test_an_ascii_terminal_gets_escapes():
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}
     process = spawn("check", write("Größe.java"), "-m", "sc", env=environment)
