@@ -61,5 +61,7 @@ def check_run(run: Run) -> CheckResult:
         run.timed_out = True
         what = "the time limit" if isinstance(limit, TimeLimit) else "--max-clauses"
         return result(Verdict.FORBIDDEN, bounds=bounds, message=f"no core was found within {what}")
-    message = caveat if core else "no execution runs every thread to its end"
+    vacuous = all(member.kind != "assertion" for member in core)
+    message = "no execution runs every thread to its end" if vacuous else None
+    message = "; ".join(filter(None, (message, caveat))) or None
     return result(Verdict.FORBIDDEN, bounds=bounds, core=core, message=message)

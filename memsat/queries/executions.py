@@ -90,7 +90,7 @@ def _result(run: Run, tally: Callable[[Legality], tuple[int, bool]]) -> CountRes
     number, truncated = tally(legality)
     bounds = all_cuts(run, legality)
     if truncated:
-        bounds += (f"--limit stopped the list at {number} executions; there are more",)
+        bounds += (f"--limit stopped the list at {number}; there are more executions",)
     counted = "reads-from" if legality.coherence is None else "reads-from and coherence"
     return run.result(
         CountResult, Verdict.COUNTED, executions=number, counted=counted, bounds=bounds

@@ -162,7 +162,7 @@ def _outcomes(
         return result(Verdict.UNKNOWN, bounds=bounds, message=NOTHING_FINISHES)
     states = sorted({final.values for final in found.finals})
     if len(states) > limit:
-        bounds += (f"--limit stopped the list at {limit} outcomes; there are more",)
+        bounds += (f"--limit stopped the list at {limit}; there are more outcomes",)
     if done.buffers == "set" and (states or found.exceptions):
         message = "set buffers lose no outcome, but may add some that no execution has"
     throws = sorted(found.exceptions, key=lambda pair: (pair[0], pair[1].span, pair[1].exception))

@@ -111,6 +111,7 @@ def _built_in(name: str) -> Model:
         names = [known.name for known in all_models()]
         nearest = get_close_matches(name.lower(), names, n=1)
         hint = f"the closest name is `{nearest[0]}`; " if nearest else ""
+        hint = "give each model its own --model; " if "," in name else hint
         hint += f"the models are {', '.join(names)}, or a .cat or .py file"
         raise SourceError(f"there is no model `{name}`", hint=hint)
     return model

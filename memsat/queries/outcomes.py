@@ -78,7 +78,7 @@ def _outcomes(
 
     bounds = bounds_that_matter(run, legality, None if count else settled)
     if truncated:
-        bounds += (f"--limit stopped the list at {limit} outcomes; there are more",)
+        bounds += (f"--limit stopped the list at {limit}; there are more outcomes",)
     return run.result(
         OutcomesResult,
         Verdict.LISTED,

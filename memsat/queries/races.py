@@ -34,7 +34,12 @@ def races(
 
 
 def _races(run: Run) -> RacesResult:
-    legality = run.legality(narrow=True)
+    try:
+        legality = run.legality(narrow=True)
+    except SourceError as error:
+        if "--model" in (error.hint or ""):  # no other model would be taken
+            error.hint = "`races` knows only what the JLS defines; try `memsat outcomes`"
+        raise
     race, actions = racing(legality.final), run.guarded.actions
     by_lines: dict[tuple[object, ...], dict[tuple[int, ...], Formula]] = {}
     for pair in sorted(legality.problem.possible(race)):

@@ -11,7 +11,8 @@ ID_STYLE = "cyan"
 
 def axiom_block(axiom: Member) -> Block:
     """Its name, where it is written, its sentence and its formula."""
-    where = f"  {axiom.file}:{axiom.line}" if axiom.file else ""
+    place = f"{axiom.file}:{axiom.line}"
+    where = f"  {place}" if axiom.file and place != axiom.id else ""
     details = [prose(axiom.text)] if axiom.text not in (axiom.id, axiom.formula) else []
     if axiom.formula:
         details.append(prose((axiom.formula, "green")))

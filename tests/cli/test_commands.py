@@ -58,6 +58,22 @@ def test_bad_usage(arguments):
     assert "internal" not in done.stderr
 
 
+def test_models_joined_by_a_comma_get_the_right_hint():
+    assert "its own --model" in memsat("check", write("T.java"), "-m", "sc,tso").stderr
+
+
+def test_forbidden_says_when_the_asserts_play_no_part():
+    _, [row] = rows("check", write("T.java", STORE_BUFFERING.replace("x = 1;", "x = 1 / x;")))
+    assert row["verdict"] == "forbidden" and "no execution runs every thread" in row["message"]
+    _, [row] = rows("check", write("T.java"), "-m", "sc")
+    assert row["verdict"] == "forbidden" and "message" not in row
+
+
+def test_an_axiom_with_no_name_shows_its_place_once():
+    model = write("m.cat", "acyclic po | rf | co | fr\n")
+    assert memsat("check", write("T.java"), "-m", model).stdout.count("m.cat:1") == 1
+
+
 def test_kissat_is_refused_with_the_reason():
     assert "no cores" in memsat("check", write("T.java"), "--solver", "kissat").stderr
 

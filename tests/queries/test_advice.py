@@ -12,6 +12,12 @@ def test_causality_test_13_is_correctly_synchronised():
     assert (result.verdict, result.bounded) == ("holds", False)
 
 
+def test_races_points_to_no_model_that_it_would_refuse():
+    with pytest.raises(memsat.SourceError, match="VarHandle") as caught:
+        memsat.races(java("static AtomicInteger x = new AtomicInteger();", "x.setOpaque(1);"))
+    assert "--model" not in caught.value.hint
+
+
 def test_each_racing_pair_of_lines_is_listed_once():
     test = java("static int x;", "x = 1; x = 2;", "int r = x + x;", "x = 3;")
     races = memsat.races(test).races
