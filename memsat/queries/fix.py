@@ -87,6 +87,8 @@ class _Search:
                 hint="use --model tso, pso or jmm",
             )
         self.everything = "every field volatile" if java else "a fence at every place"
+        if len(run.program.sources) > 1:
+            self.everything += " in this file, and `fix` edits no other"
         editable = run.sibling(run.test, edits="volatile" if java else "fences")
         self.deadline = run.deadline
         self.legality = editable.legality()

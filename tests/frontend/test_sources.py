@@ -102,6 +102,21 @@ def test_classes_come_from_the_folder_tree_and_travel_with_the_test(tmp_path):
     assert memsat.outcomes(pickle.loads(pickle.dumps(test)), "sc").outcomes == ({"thread1.r": 42},)
 
 
+@pytest.mark.parametrize("package", ["a", "a.tests"])
+def test_a_test_of_a_maven_project_finds_the_main_sources(tmp_path, package):
+    test = tmp_path.joinpath("src/test/java", *package.split("."), "T.java")
+    helper = tmp_path / "src/main/java/a/Helper.java"
+    for path in (test, helper):
+        path.parent.mkdir(parents=True)
+    body = "class T { static void thread1() { int r = Helper.value; } }"
+    test.write_text(f"package {package}; import a.Helper; {body}")
+    with pytest.raises(SourceError) as caught:
+        memsat.outcomes(test, "sc")
+    assert "not found" in caught.value.hint
+    helper.write_text("package a; public class Helper { public static int value = 3; }")
+    assert memsat.outcomes(test, "sc").outcomes == ({"thread1.r": 3},)
+
+
 def test_a_class_may_be_in_a_file_of_another_name_unless_that_is_ambiguous(tmp_path):
     (tmp_path / "lib").mkdir()
     main = tmp_path / "Main.java"

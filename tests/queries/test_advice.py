@@ -18,6 +18,15 @@ def test_races_points_to_no_model_that_it_would_refuse():
     assert "--model" not in caught.value.hint
 
 
+def test_fix_says_that_it_leaves_other_files_alone(tmp_path):
+    (tmp_path / "Shared.java").write_text("class Shared { static int x, y; }")
+    (tmp_path / "T.java").write_text("""class T extends Shared {
+        static void p1() { x = 1; assert y == 0; }
+        static void p2() { y = 1; assert x == 0; } }""")
+    result = memsat.fix(tmp_path / "T.java", "jmm")
+    assert result.verdict == "violated" and "edits no other" in result.message
+
+
 def test_each_racing_pair_of_lines_is_listed_once():
     test = java("static int x;", "x = 1; x = 2;", "int r = x + x;", "x = 3;")
     races = memsat.races(test).races

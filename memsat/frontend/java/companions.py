@@ -96,9 +96,12 @@ def _walk(tree: str) -> Iterator[str]:
 def _folders(path: str, code: str, root: str | Path | None) -> list[str]:
     """The file's own folder, the root, and the folder of each package that the code names."""
     own = os.path.dirname(path) or os.curdir
+    package = match[1].split(".") if (match := _PACKAGE.search(code)) else []
     bases = [own] if root is None else [own, str(root)]
     folders = list(bases)
-    package = match[1].split(".") if (match := _PACKAGE.search(code)) else []
+    if main := _main_sources(own, package):
+        bases.append(main)
+        folders.append(os.path.join(main, *package))
     for name in sorted(set(_QUALIFIED.findall(code))):
         parts = name.split(".")
         shared = len(list(takewhile(bool, map(eq, package, parts))))
@@ -111,6 +114,15 @@ def _folders(path: str, code: str, root: str | Path | None) -> list[str]:
             if shared or folder != relative:
                 folders.append(os.path.normpath(folder))
     return list(dict.fromkeys(folders))
+
+
+def _main_sources(folder: str, package: list[str]) -> str | None:
+    """Maven and Gradle let `src/test/java` and its like use the classes of `src/main/java`."""
+    top = os.path.join(folder, *[os.pardir] * len(package))
+    match Path(os.path.abspath(top)).parts:
+        case (*_, "src", name, "java") if name != "main":
+            return os.path.normpath(os.path.join(top, os.pardir, os.pardir, "main", "java"))
+    return None
 
 
 @lru_cache(maxsize=256)

@@ -18,6 +18,7 @@ from memsat.program import Limits, SourceError, Span
 
 _LIBRARY_PATH = "<library>"
 _LIBRARY_PACKAGES = ("java.", "org.openjdk.jcstress.infra.results.")
+_OTHERS_PACKAGES = ("java.", "javax.", "jdk.", "sun.", "org.openjdk.")
 
 
 class Unit:
@@ -78,7 +79,12 @@ class Unit:
             cls = missing[name] = JavaClass(declaration, Scope(self))
             known = [c.name for top in self.classes.values() for c in (top, *top.classes.values())]
             cls.missing = "docs/java.md lists the library classes that are modelled"
-            if not any(imported.endswith(f".{name}") for _, imported, _ in self._imports):
+            imports = [
+                imported for _, imported, _ in self._imports if imported.endswith(f".{name}")
+            ]
+            if imports and not imports[0].startswith(_OTHERS_PACKAGES):
+                cls.missing = "its source was not found; name a folder that holds it and the test"
+            elif not imports:
                 cls.missing = nearest(name, [*known, *common_names()], cls.missing, cutoff=0.8)
         return missing[name]
 
