@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from memsat.program import Limits
+from memsat.program import Limits, SourceError
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -17,3 +17,7 @@ class Options:
     without: tuple[str, ...] = ()  # axioms to leave out
     core: bool = True  # whether a forbidden outcome is explained
     limits: Limits = field(default_factory=Limits)
+
+    def __post_init__(self) -> None:
+        if self.speculations is not None and self.speculations < 1:
+            raise SourceError(f"`speculations` is {self.speculations}", hint="give 1 or more")

@@ -219,3 +219,8 @@ def test_an_axiom_that_is_left_out_keeps_nothing_from_being_reached():
     assert memsat.check(test, "jmm").verdict == "allowed"
     with pytest.raises(memsat.SourceError, match="random"):
         memsat.check(test, "jmm", without=("no_intervening_write",))
+
+
+def test_no_speculations_at_all_is_an_error():
+    with pytest.raises(memsat.SourceError, match="speculations"):
+        memsat.check(example("LoadBuffering"), "jmm", speculations=0)
