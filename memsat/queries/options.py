@@ -1,6 +1,7 @@
 """The options that every query takes. They mean what the command line's do."""
 
 from dataclasses import dataclass, field
+from os import PathLike, fspath
 from typing import Literal
 
 from memsat.program import Limits, SourceError
@@ -19,5 +20,9 @@ class Options:
     limits: Limits = field(default_factory=Limits)
 
     def __post_init__(self) -> None:
+        for name in ("threads", "include", "without"):
+            given = getattr(self, name)
+            several = [given] if isinstance(given, str | PathLike) else given
+            object.__setattr__(self, name, tuple(map(fspath, several)))
         if self.speculations is not None and self.speculations < 1:
             raise SourceError(f"`speculations` is {self.speculations}", hint="give 1 or more")

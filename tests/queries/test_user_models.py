@@ -100,3 +100,10 @@ def test_what_a_model_does_not_define_is_refused_by_line(fields, body, model, wo
     assert raised.value.span.line == 4
     suggested = re.search(r"--model ([\w-]+)", raised.value.hint).group(1)
     assert memsat.check(test, suggested).verdict == "allowed"
+
+
+def test_one_name_or_folder_needs_no_tuple(tmp_path):
+    (tmp_path / "mine.cat").write_text("acyclic po | rf | co | fr as order\n")
+    test = example("StoreBuffering")
+    assert memsat.check(test, "mine.cat", include=tmp_path).verdict == "forbidden"
+    assert memsat.check(test, "mine.cat", include=[tmp_path], without="order").verdict == "allowed"
