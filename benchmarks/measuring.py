@@ -7,7 +7,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -68,3 +69,17 @@ def answers(*arguments: str | Path) -> tuple[Cost, list[dict[str, Any]]]:
         cost = measure((*MEMSAT, *arguments, "--format", "json"), output=output)
         output.seek(0)
         return cost, [json.loads(line) for line in output]
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Keep the commands that start meanwhile on one core, where the system allows that."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)

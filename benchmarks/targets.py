@@ -6,11 +6,13 @@ import subprocess
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from benchmarks import families
-from benchmarks.measuring import MEMSAT, Row, answers, measure
+from benchmarks.measuring import MEMSAT, Row, answers, measure, one_core
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+TURNS = 7
 HERD_SECONDS = 150  # herd7 is stopped here, which understates the ratio
 
 # The clauses in MemSAT's repository, under jmm and jmm-original.
@@ -44,15 +46,15 @@ def clauses() -> Iterator[Row]:
                 answers(*command, path, "-m", model)[1][0]["stats"]["clauses"]
                 for command in (["check"], ["show", "--stage", "cnf"])
             )
-            what = f"Clauses, `{path.stem}` under `{model}`, core included"
+            what = f"Clauses, `{path.stem}` under `{model}`, complete depth, core included"
             peer = f"MemSAT: {record:,}"
-            note = f"{unrolled:,} with one speculation for each action"
-            yield Row(what, solved, record // 10, "", peer, note)
+            yield Row(what, unrolled, record // 10, "", peer, f"`check` needs {solved:,}")
 
 
 def java_programs() -> Iterator[Row]:
     folders = (EXAMPLES / "causality", EXAMPLES / "transforms")
-    cost, found = answers("check", *folders, "-m", "jmm", "-m", "jmm-original", "-j", "1")
+    with one_core():
+        cost, found = answers("check", *folders, "-m", "jmm", "-m", "jmm-original", "-j", "1")
     what = "The 30 causality and transformation programs, both Java models, with cores"
     yield Row(what, cost.seconds, 10, "s", "MemSAT: 699 s for 80 runs, on other hardware")
     yield Row("The same: the slowest", max(row["stats"]["seconds"] for row in found), 1, "s")
@@ -86,10 +88,14 @@ def litmus_folders(root: Path) -> Iterator[Row]:
         if not files:
             print(f"| `outcomes` on {name} tests | no tests in {root / name} | | |")
         else:
-            ours = min(answers("outcomes", root / name, "-j", "1")[0].seconds for _ in range(3))
             model = ("-model", "rc11.cat") if name == "c11" else ()
+            ours, theirs = [], []
+            with one_core():
+                for _ in range(TURNS):
+                    ours.append(answers("outcomes", root / name, "-j", "1")[0].seconds)
+                    theirs += filter(None, [herd_seconds(*model, *files)])
             what = f"`outcomes` on {len(files)} {name} tests, one core"
-            yield against_herd(what, ours, herd_seconds(*model, *files), faster)
+            yield against_herd(what, median(ours), median(theirs) if theirs else None, faster)
 
 
 def message_passing(scratch: Path) -> Iterator[Row]:

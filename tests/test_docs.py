@@ -22,6 +22,7 @@ TRANSCRIPTS = [
 @pytest.fixture(autouse=True)
 def in_the_checkout(monkeypatch):
     monkeypatch.chdir(ROOT)
+    monkeypatch.delenv("COLUMNS", raising=False)  # the transcripts are of piped output
 
 
 @pytest.mark.parametrize(("line", "shown"), TRANSCRIPTS)

@@ -61,6 +61,22 @@ class Shape:
     def of_kind(self, *kinds: Kind) -> list[Action]:
         return [action for action in self.actions if action.kind in kinds]
 
+    def most_that_run(self, *kinds: Kind) -> int:
+        """No execution's threads run more such actions, since each takes one path."""
+        total = 0
+        for actions in self.threads.values():
+            longest: dict[Action, int] = {}
+            for action in (action for action in actions if action.kind in kinds):
+                before = (
+                    length
+                    for other, length in longest.items()
+                    # C leaves the operands of an expression in no order.
+                    if action.earlier >> other.index & 1 or action.guard is other.guard
+                )
+                longest[action] = 1 + max(before, default=0)
+            total += max(longest.values(), default=0)
+        return total
+
     def places(self, actions: Iterable[Action]) -> list[tuple[Action, Location]]:
         return [(action, at) for action in actions for at in self.analysis.places[action]]
 

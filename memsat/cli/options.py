@@ -64,8 +64,8 @@ def positive_option(*names: str, **settings: Any) -> Decorator:
 def _unroll(_ctx: click.Context, _option: click.Parameter, text: str) -> int | str:
     if text.lower() == "auto":
         return "auto"
-    if not re.fullmatch("[0-9]{1,18}", text):
-        raise click.BadParameter(f"{text!r} is neither `auto` nor a whole number from 0 up")
+    if not re.fullmatch("0*[1-9][0-9]{0,17}", text):
+        raise click.BadParameter(f"{text!r} is neither `auto` nor a whole number from 1 up")
     return int(text)
 
 

@@ -3,6 +3,7 @@
 The standard pools do not do: one dead worker breaks them, and they cannot kill a single task.
 """
 
+import gc
 import math
 import multiprocessing
 import os
@@ -32,9 +33,11 @@ from memsat.cli.jobs import (
     run_job,
 )
 from memsat.queries.answers import Answer
+from memsat.queries.files import Source
 
 _MOST_AHEAD = 256  # jobs whose answers may wait for an earlier one, so that memory stays flat
 _LONGEST_WAIT = 60.0
+_SMALL = 4_000  # characters; a larger job could fill the pipe, and block both ends
 
 Deliver = Callable[[Job, Event], None]
 
@@ -68,25 +71,33 @@ class _Worker:
     """A process, which is started when it is first needed and again after it has died."""
 
     def __init__(self, start_method: str) -> None:
-        self.task: _Task | None = None
+        self.tasks: deque[_Task] = deque()  # the first is under way, and any other is sent ahead
         self.deadline = math.inf
         self._context: Any = multiprocessing.get_context(start_method)
         self._process: Any = None
         self._knows: Request | None = None
 
     def take(self, task: _Task) -> None:
-        if self._process and not self._process.is_alive():
-            self.stop()
-        if self._process is None:
-            self._start()
-        self.task = task
-        self._allow(task, PLANNING_SECONDS)
+        if not self.tasks:
+            if self._process and not self._process.is_alive():
+                self.stop()
+            if self._process is None:
+                self._start()
+            self._allow(task, PLANNING_SECONDS)
+        self.tasks.append(task)
         news, self._knows = None if task.request is self._knows else task.request, task.request
         with suppress(OSError):  # its death is noticed when it is next read
             self.connection.send((news, task.job._replace(start=task.answered)))
 
-    def attend(self, task: _Task) -> None:
+    def has_room_for(self, task: _Task) -> bool:
+        """A small job may wait in the pipe, so that the worker never idles between two."""
+        source = task.job.source
+        small = isinstance(source, Source) and not source.companions and len(source.text) < _SMALL
+        return len(self.tasks) <= small
+
+    def attend(self) -> None:
         """Take in one event, or deal with the worker's death or its overrun."""
+        task = self.tasks[0]
         try:
             event = self.connection.recv() if self.connection.poll() else None
         except (EOFError, OSError):
@@ -97,7 +108,9 @@ class _Worker:
             task.record(event)
             if isinstance(event, Plan | Answer):
                 self._allow(task, GRACE_SECONDS)
-            self.task = None if task.done else task
+            if task.done:
+                self.tasks.popleft()
+                self._allow(task, PLANNING_SECONDS)
         elif time.monotonic() > self.deadline:
             self._give_up(task, OutOfTime())
 
@@ -125,14 +138,15 @@ class _Worker:
 
     def _give_up(self, task: _Task, cause: BaseException) -> None:
         self.stop()
-        self.task = None
+        unfinished, self.tasks = self.tasks, deque()
         if task.plan:
             task.record(failed_item(task.request, task.job, task.plan.items[task.answered], cause))
         else:
             for event in failed_file(task.request, task.job, cause):
                 task.record(event)
-        if not task.done:
-            self.take(task)
+        for each in unfinished:
+            if not each.done:
+                self.take(each)
 
 
 class Pool:
@@ -147,12 +161,13 @@ class Pool:
         tasks: deque[_Task] = deque()
         try:
             while upcoming or tasks:
-                for worker in self._workers:
-                    room = len(tasks) < _MOST_AHEAD + len(self._workers)
-                    if upcoming and room and not worker.task:
-                        tasks.append(upcoming)
-                        worker.take(upcoming)
-                        upcoming = next(waiting, None)
+                while upcoming and len(tasks) < _MOST_AHEAD + len(self._workers):
+                    worker = min(self._workers, key=lambda each: len(each.tasks))
+                    if not worker.has_room_for(upcoming):
+                        break
+                    tasks.append(upcoming)
+                    worker.take(upcoming)
+                    upcoming = next(waiting, None)
                 _flush(tasks[0], deliver)
                 if tasks[0].done:
                     tasks.popleft()
@@ -170,12 +185,12 @@ class Pool:
                 worker.stop()
 
     def _attend(self) -> None:
-        busy = [worker for worker in self._workers if worker.task]
+        busy = [worker for worker in self._workers if worker.tasks]
         left = min(worker.deadline for worker in busy) - time.monotonic()
         ready = wait([worker.connection for worker in busy], min(max(left, 0), _LONGEST_WAIT))
         for worker in busy:
-            if worker.task and (worker.connection in ready or worker.deadline < time.monotonic()):
-                worker.attend(worker.task)
+            if worker.connection in ready or worker.deadline < time.monotonic():
+                worker.attend()
 
 
 def _flush(task: _Task, deliver: Deliver) -> None:
@@ -209,6 +224,7 @@ def _serve(connection: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent ends its workers
     if hasattr(os, "setpgid"):
         os.setpgid(0, 0)
+    gc.freeze()  # what the parent made is never garbage here
     os.dup2(2, 1)  # standard output is the parent's
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):

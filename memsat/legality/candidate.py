@@ -8,7 +8,7 @@ from memsat.legality import references
 from memsat.legality.features import features_used
 from memsat.legality.values import Values
 from memsat.models.execution import Execution
-from memsat.program import Expression, Location
+from memsat.program import Constant, Expression, Location
 from memsat.program.guarded import Action, Kind, Stop, StopKind
 from memsat.program.ranges import hull, range_of_location
 from memsat.relational import (
@@ -43,7 +43,7 @@ _KINDS = {
 
 
 class Candidate(Execution):
-    """One execution's relations. A speculation shares the initial values of its `final` one.
+    """One execution's relations. A speculation shares the constants written by its `final` one.
 
     With `droppable`, each value written is a variable, and `statements` ties it to the program.
     """
@@ -187,16 +187,21 @@ class Candidate(Execution):
     def statements(self) -> Iterator[tuple[Action, Formula]]:
         """For each write whose value is a variable of this execution, what the program says."""
         for write in self.shape.of_kind(Kind.WRITE):
-            if self.droppable and (write.thread or not self.final):
+            if self.droppable and not self._shares_value(write):
                 says = self.written[write].equals(self.values.number(write.value))
-                yield write, self.runs(write).implies(says)
+                always = isinstance(write.value, Constant)
+                yield write, says if always else self.runs(write).implies(says)
+
+    def _shares_value(self, write: Action) -> bool:
+        """A constant that is dropped becomes some other constant, the same in each speculation."""
+        return self.final is not None and isinstance(write.value, Constant)
 
     def _runs_with(self, action: Action, condition: Expression) -> Formula:
         runs, holds = self.runs(action), self.values.truth(condition)
         return runs if holds is TRUE else runs & holds
 
     def _written(self, action: Action) -> IntExpr:
-        if self.final and action.thread is None:
+        if self.final and self._shares_value(action):
             return self.final.written[action]
         if not self.droppable:
             return self.values.number(action.value)

@@ -118,11 +118,10 @@ class Legality:
                 self.require(formula, self.part_of(rule) if self.labelled else None)
             self._plumb(speculation.execution)
 
-    @property
+    @cached_property
     def complete_depth(self) -> int:
         """Each step but the last commits a read, a write or an external action."""
-        early = self.shape.of_kind(Kind.READ, Kind.WRITE, Kind.EXTERNAL)
-        return 1 + sum(action.thread is not None for action in early)
+        return 1 + self.shape.most_that_run(Kind.READ, Kind.WRITE, Kind.EXTERNAL)
 
     @cached_property
     def _evident(self) -> Formula | None:
@@ -152,8 +151,8 @@ class Legality:
                 return
             if not self._solve(labels, assuming):
                 return
-            deeper = max(depth + 1, depth * 3 // 2)
-            self.deepen(min(deeper, self.complete_depth, self.most_speculations or deeper))
+            deeper = max(depth + 1, min(depth * 3 // 2, self.complete_depth))
+            self.deepen(min(deeper, self.most_speculations or deeper))
 
     def _solve(self, labels: Sequence[Part], assuming: Sequence[Formula]) -> bool:
         return self.problem.solve(labels, assuming, conflicts=self.effort)

@@ -24,5 +24,6 @@ class Options:
             given = getattr(self, name)
             several = [given] if isinstance(given, str | PathLike) else given
             object.__setattr__(self, name, tuple(map(fspath, several)))
-        if self.speculations is not None and self.speculations < 1:
-            raise SourceError(f"`speculations` is {self.speculations}", hint="give 1 or more")
+        for name, bound in (("unroll", self.unroll), ("speculations", self.speculations)):
+            if isinstance(bound, int) and bound < 1:
+                raise SourceError(f"`{name}` is {bound}", hint="give 1 or more")

@@ -61,15 +61,24 @@ def _outcomes(
     wanted = finished(legality)
     exceptions = exceptions_of(legality)
     flags = [n for n, f in legality.flags.items() if legality.satisfiable([wanted, f], story=False)]
-    condition = _condition(run, legality, count)
+    proposition = all_of(map(legality.final.values.truth, run.guarded.clauses))
+    truths = set()  # a state lists all that the proposition mentions, and so decides it
     states: list[tuple[int, ...]] = []
     truncated = False
     for state in legality.distinct(observed(legality.final), [wanted]):
         if truncated := len(states) == limit:
             break
         states.append(state)
+        truths.add(legality.problem.value(proposition))
         if progress:
             progress(len(states))
+    sides = {True: wanted & proposition, False: wanted & ~proposition}
+    if truncated:
+        truths = {t for t, side in sides.items() if legality.satisfiable([side], story=False)}
+    condition = None
+    if isinstance(question := run.program.question, Proposition):
+        counts = [count_where(legality, side) if count else None for side in sides.values()]
+        condition = _condition(question, truths, *counts)
 
     def settled(weak: Legality) -> bool:
         terms = observed(weak.final)
@@ -104,19 +113,13 @@ def exceptions_of(legality: Legality) -> tuple[Ending, ...]:
     return tuple(found)
 
 
-def _condition(run: Run, legality: Legality, count: bool) -> Condition | None:
-    question = run.program.question
-    if not isinstance(question, Proposition):
-        return None
-
-    proposition = all_of(map(legality.final.values.truth, run.guarded.clauses))
-    sides = [finished(legality) & side for side in (proposition, ~proposition)]
-    can_hold, can_fail = (legality.satisfiable([side], story=False) for side in sides)
-    positive, negative = (count_where(legality, side) if count else None for side in sides)
+def _condition(
+    question: Proposition, truths: set[bool], positive: int | None, negative: int | None
+) -> Condition:
     return Condition(
         quantifier=question.quantifier,
         text=question.text,
-        observation=("Sometimes" if can_fail else "Always") if can_hold else "Never",
+        observation="Never" if True not in truths else "Sometimes" if False in truths else "Always",
         positive=positive,
         negative=negative,
     )

@@ -85,16 +85,20 @@ class Expr(Node):
     __iter__ = None  # or Python would iterate through __getitem__, without end
 
     def __or__(self, other: Expr) -> Expr:
-        return Expr("union", (self, other), None, same_arity("|", self, other))
+        arity = same_arity("|", self, other)
+        if type(self) is Empty or type(other) is Empty:
+            return other if type(self) is Empty else self
+        return Expr("union", (self, other), None, arity)
 
     def __and__(self, other: Expr) -> Expr:
-        return Expr("intersection", (self, other), None, same_arity("&", self, other))
+        return strict("intersection", (self, other), same_arity("&", self, other))
 
     def __sub__(self, other: Expr) -> Expr:
-        return Expr("difference", (self, other), None, same_arity("-", self, other))
+        arity = same_arity("-", self, other)
+        return self if type(other) is Empty else strict("difference", (self, other), arity)
 
     def __matmul__(self, other: Expr) -> Expr:
-        return Expr("join", (self, other), None, _joined_arity("@", self, other))
+        return strict("join", (self, other), _joined_arity("@", self, other))
 
     def __getitem__(self, index: Expr | int) -> Expr:
         source = _as_expr(index)
@@ -102,12 +106,12 @@ class Expr(Node):
 
     @property
     def inverse(self) -> Expr:
-        return Expr("inverse", (expect_arity("inverse", self, 2),), None, 2)
+        return strict("inverse", (expect_arity("inverse", self, 2),), 2)
 
     @property
     def plus(self) -> Expr:
         """The transitive closure."""
-        return Expr("plus", (expect_arity("plus", self, 2),), None, 2)
+        return strict("plus", (expect_arity("plus", self, 2),), 2)
 
     @property
     def star(self) -> Expr:
@@ -121,16 +125,16 @@ class Expr(Node):
 
     @property
     def domain(self) -> Expr:
-        return Expr("domain", (expect_arity("domain", self, 2),), None, 1)
+        return strict("domain", (expect_arity("domain", self, 2),), 1)
 
     @property
     def range(self) -> Expr:
-        return Expr("range", (expect_arity("range", self, 2),), None, 1)
+        return strict("range", (expect_arity("range", self, 2),), 1)
 
     def restrict(self, sources: Expr | None = None, targets: Expr | None = None) -> Expr:
         """The pairs that lead from `sources` to `targets`. None stands for every atom."""
         ends = [univ if s is None else expect_arity("restrict", s, 1) for s in (sources, targets)]
-        return Expr("restrict", (expect_arity("restrict", self, 2), *ends), None, 2)
+        return strict("restrict", (expect_arity("restrict", self, 2), *ends), 2)
 
     def within(self, other: Expr) -> Formula:
         same_arity("within", self, other)
@@ -151,6 +155,25 @@ class Expr(Node):
                 f"`holds` needs {self.arity} arguments for {describe(self)}, not {len(columns)}"
             )
         return Formula("holds", (self, *columns))
+
+
+class Empty(Expr):
+    """The relation with no tuples. Most of a model is about things that a given test lacks, so
+    operators drop or pass on such an operand as the term is built.
+    """
+
+    __slots__ = ()
+
+    def __init__(self, arity: int) -> None:
+        super().__init__("constant", (), frozenset(), arity)
+
+
+def strict(op: Operator, args: tuple[Expr, ...], arity: int) -> Expr:
+    """An operator whose result is empty when any argument is."""
+    for arg in args:
+        if type(arg) is Empty:
+            return arg if arg.arity == arity else Empty(arity)
+    return Expr(op, args, None, arity)
 
 
 class Formula(Node):

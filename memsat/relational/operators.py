@@ -8,6 +8,7 @@ from typing import TypeVar
 from memsat.relational.nodes import (
     FALSE,
     TRUE,
+    Empty,
     Expr,
     Formula,
     IntExpr,
@@ -18,6 +19,7 @@ from memsat.relational.nodes import (
     expect_arity,
     expect_closed,
     same_arity,
+    strict,
     valid_arity,
 )
 
@@ -42,11 +44,13 @@ def constant(tuples: Iterable[tuple[int, ...]], arity: int) -> Expr:
 
 
 def empty(arity: int) -> Expr:
-    return constant((), arity)
+    return Empty(valid_arity(arity))
 
 
 def table(arity: int, cells: Mapping[tuple[int, ...], Formula]) -> Expr:
     """The relation that holds each tuple exactly when its formula holds."""
+    if not cells:
+        return empty(arity)
     checked_tuples(cells, arity)
     for formula in cells.values():
         expect("table", formula, Formula)
@@ -76,18 +80,19 @@ def union(*exprs: Expr) -> Expr:
     expect("union", exprs[0], Expr)
     for other in exprs[1:]:
         same_arity("union", exprs[0], other)
-    return Expr("union", exprs, None, exprs[0].arity) if len(exprs) > 1 else exprs[0]
+    parts = tuple(expr for expr in exprs if type(expr) is not Empty) or exprs[:1]
+    return Expr("union", parts, None, parts[0].arity) if len(parts) > 1 else parts[0]
 
 
 def product(left: Expr, right: Expr) -> Expr:
     expect("product", left, Expr)
     expect("product", right, Expr)
-    return Expr("product", (left, right), None, left.arity + right.arity)
+    return strict("product", (left, right), left.arity + right.arity)
 
 
 def identity(atoms: Expr) -> Expr:
     """Each of `atoms` paired with itself."""
-    return Expr("identity", (expect_arity("identity", atoms, 1),), None, 2)
+    return strict("identity", (expect_arity("identity", atoms, 1),), 2)
 
 
 def if_else(condition: Formula, then: Term, otherwise: Term) -> Term:
@@ -104,7 +109,9 @@ def if_else(condition: Formula, then: Term, otherwise: Term) -> Term:
 
 
 def named(name: str, node: Term) -> Term:
-    """A term that means `node` and is printed as `name`."""
+    """A term that means `node` and is printed as `name`, unless it is `empty`."""
+    if type(node) is Empty:
+        return node
     return _sort("named", node)("named", (node,), name, node.arity)
 
 

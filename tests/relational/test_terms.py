@@ -36,7 +36,7 @@ before = order.holds
         (rl.exists(A, lambda i: rl.no(po[i])) & p, "(∃ i: A | no po[i]) ∧ p"),
         (rl.arithmetic("-", n, rl.arithmetic("-", n, rl.cardinality(A), 32), 32), "n - (n - #A)"),
         (rl.comprehension(A, lambda i: ~rl.compare("<", V[i], n)), "{i: A | ¬(V[i] < n)}"),
-        (rl.constant([(0, 1)], 2) | rl.empty(2), "{⟨a01, a11⟩} ∪ ∅"),
+        (rl.constant([(0, 1)], 2).within(rl.empty(2)), "{⟨a01, a11⟩} ⊆ ∅"),
     ],
     ids=lambda value: "" if isinstance(value, str) else value.op,
 )
@@ -82,3 +82,25 @@ def test_an_ill_formed_term_is_explained(build, message):
 def test_pythons_own_connectives_are_refused():
     with pytest.raises(TypeError, match="write `&`"):
         rl.all_of([p and q])
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda r, e: (r | e) - e,
+        lambda r, e: rl.union(e, r & e, e @ r, e - r, r.inverse),
+        lambda r, e: e.plus.inverse | e.optional | r.restrict(e.domain, None),
+        lambda r, e: (
+            rl.identity(e.range) | rl.product(r.domain, e.domain) | rl.named("e", e) @ r.star
+        ),
+        lambda r, e: r @ e.range,
+    ],
+)
+def test_folding_an_empty_operand_keeps_the_value(build):
+    r = rl.constant([(0, 1), (1, 2)], 2)
+    instance = rl.Instance(rl.Bounds(rl.Universe("abc")), {})
+    folded, plain = build(r, rl.empty(2)), build(r, rl.constant((), 2))
+    assert (folded.arity, rl.evaluate(folded, instance)) == (
+        plain.arity,
+        rl.evaluate(plain, instance),
+    )
