@@ -3,7 +3,7 @@
 Sequences are kept in a normal form that loses no legal execution. Only reads, writes and external
 actions are committed before the last step: no rule needs any other to be, so it would only add
 constraints. And every step before the last commits something, since a step that does not can be
-left out. So when no sequence of k steps exists, finished or not, no longer one does.
+left out. So when no sequence of k steps exists, finished or not, neither does a deeper one.
 """
 
 from collections.abc import Iterator
