@@ -24,6 +24,8 @@ from tests.cli.support import (
     write,
 )
 
+# A signal that arrives just before a sleep is handled only after it, so no one sleep is long.
+SLOW = "[time.sleep(0.05) for _ in range(2000)]"
 HANGING = "signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals()); time.sleep(100)"
 WITH_A_CHILD = (
     "child = subprocess.Popen(['sleep', '100']); print(child.pid, file=open('trapped', 'a'));"
@@ -116,7 +118,7 @@ def test_ctrl_c_prints_the_results_so_far_and_leaves_no_process(suite, whole_gro
 
 
 def test_ctrl_c_on_one_file(suite):
-    process = spawn("check", "suite/Trap.litmus", "-m", "tso", "-m", faulty_model("time.sleep(99)"))
+    process = spawn("check", "suite/Trap.litmus", "-m", "tso", "-m", faulty_model(SLOW))
     wait_until(trapped)
     process.send_signal(signal.SIGINT)
     output, errors = process.communicate(timeout=30)
@@ -126,7 +128,7 @@ def test_ctrl_c_on_one_file(suite):
 
 def test_ctrl_c_that_lands_in_a_finaliser_is_not_lost(suite):
     finaliser = "type('T', (), {'__del__': lambda _: signal.raise_signal(signal.SIGINT)})()"
-    model = faulty_model(f"{finaliser}; time.sleep(99)")
+    model = faulty_model(f"{finaliser}; {SLOW}")
     process = spawn("check", "suite/Trap.litmus", "-m", model)
     assert (process.communicate(timeout=60)[1], process.returncode) == ("interrupted\n", 130)
 
