@@ -125,8 +125,10 @@ class Legality:
 
     @cached_property
     def _evident(self) -> Formula | None:
+        if self.labelled or self.most_speculations:
+            return None
         evident = self.theory.evidently_legal(self.final)
-        if evident is None or self.labelled or self.most_speculations:
+        if evident is None:
             return None
         chosen = BoolVariable("evidently_legal")
         self.require(chosen.implies(evident))
@@ -147,6 +149,7 @@ class Legality:
                 yield [*assuming, self.speculations[-1].finishes]
             if depth == self.most_speculations:
                 self.too_shallow |= self._solve(labels, assuming)
+                # Fail once more, so that `problem` is left with the core.
                 self._solve(labels, [*assuming, self.speculations[-1].finishes])
                 return
             if not self._solve(labels, assuming):

@@ -2,10 +2,9 @@
 
 from memsat.models.execution import Execution
 from memsat.models.hb import hb, so
-from memsat.models.locking import locks_properly
 from memsat.models.model import Model, axiom
-from memsat.models.sc import STRONG
-from memsat.relational import Expr, Formula, acyclic, no, product
+from memsat.models.sc import STRONG, interleaves
+from memsat.relational import Expr, Formula, product
 
 
 class Interleavings(Model):
@@ -17,11 +16,7 @@ class Interleavings(Model):
     @axiom
     def interleaving(self, e: Execution) -> Formula:
         """One order of all actions explains every read, and the synchronisation order."""
-        return (
-            acyclic(e.po | e.to | e.rf | e.co | e.fr | so(e))
-            & locks_properly(e, so(e))
-            & no(e.rmw & (e.fre @ e.coe))
-        )
+        return interleaves(e, so(e))
 
 
 def racing(e: Execution) -> Expr:

@@ -12,6 +12,15 @@ def ord_(e: Execution) -> Expr:
     return subset_of("ord", product(e.A, e.A))
 
 
+def interleaves(e: Execution, order: Expr) -> Formula:
+    """One order of all actions explains every read, and holds `order`, which covers the locks."""
+    return (
+        acyclic(e.po | e.to | e.rf | e.co | e.fr | order)
+        & locks_properly(e, order)
+        & no(e.rmw & (e.fre @ e.coe))
+    )
+
+
 class SC(Model):
     """Sequential consistency (Lamport), in the axioms of Torlak, Vaziri and Dolby's MemSAT."""
 
@@ -85,8 +94,4 @@ class SC(Model):
         return (ord_(e) & e.same_location).restrict(e.writes, e.writes) - iden
 
     def shortcut(self, e: Execution) -> Formula:
-        return (
-            acyclic(e.po | e.to | e.rf | e.co | e.fr | lock_order(e))
-            & locks_properly(e, lock_order(e))
-            & no(e.rmw & (e.fre @ e.coe))
-        )
+        return interleaves(e, lock_order(e))

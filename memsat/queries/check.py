@@ -39,7 +39,7 @@ def check_run(run: Run) -> CheckResult:
         expected = Verdict.FORBIDDEN if graded else None
         return run.result(CheckResult, verdict, expected=expected, **fields)
 
-    legality = run.legality(narrow=not graded)
+    legality = run.legality(narrow=run.may_narrow)
     if nothing_finishes(run, legality):
         return result(Verdict.UNKNOWN, message=NOTHING_FINISHES, bounds=all_cuts(run, legality))
     try:
@@ -56,7 +56,7 @@ def check_run(run: Run) -> CheckResult:
     if not run.options.core:
         return result(Verdict.FORBIDDEN, bounds=bounds)
     try:
-        core, caveat = Explanation(run, narrow=not graded).within_reach()
+        core, caveat = Explanation(run, narrow=run.may_narrow).within_reach()
     except (TimeLimit, SizeLimit) as limit:
         run.timed_out = True
         what = "the time limit" if isinstance(limit, TimeLimit) else "--max-clauses"

@@ -10,7 +10,7 @@ from memsat.legality.members import Part
 from memsat.legality.readback import read_witness
 from memsat.legality.theory import formula_of
 from memsat.models.sc import SC
-from memsat.program import Grading, SourceError
+from memsat.program import SourceError
 from memsat.program.guarded import StopKind
 from memsat.queries.check import check_run
 from memsat.queries.cycles import Cycle, cycle_against, cycle_tests
@@ -121,7 +121,7 @@ def _explain(
 
 
 def _scheduled(run: Run) -> tuple[Witness, Schedule] | None:
-    narrow = not isinstance(run.program.question, Grading)
+    narrow = run.may_narrow
     try:
         found = interleaving(question_of(run.sibling(run.test, "sc").legality(narrow=narrow)))
         return found or reordering(question_of(run.legality(narrow=narrow)))
@@ -154,7 +154,7 @@ class _Inspection:
 
     def __init__(self, run: Run, drop: Collection[str]) -> None:
         self.run = run
-        self.explanation = Explanation(run, narrow=not isinstance(run.program.question, Grading))
+        self.explanation = Explanation(run, narrow=run.may_narrow)
         self.legality = self.explanation.legality
         by_id = {part.id: part for part in self.explanation.parts}
         self.dropped = [_part(name, by_id) for name in dict.fromkeys(drop)]

@@ -95,6 +95,5 @@ def describe_axiom(axiom: Axiom) -> Member:
 
 def _position(part: Part) -> tuple[int, int]:
     """Program parts go by line; axioms keep the order of their model."""
-    return _ORDER_SHOWN.index(
-        part.kind
-    ), part.span.line if part.span and part.kind != "axiom" else 0
+    line = part.span.line if part.span and part.kind != "axiom" else 0
+    return _ORDER_SHOWN.index(part.kind), line

@@ -102,14 +102,15 @@ def _outcomes(
 
 def exceptions_of(legality: Legality) -> tuple[Ending, ...]:
     """The exceptions that can leave a thread."""
-    guarded, found = legality.shape.guarded, {}
+    guarded = legality.shape.guarded
+    found: list[Ending] = []
     for stop in guarded.stops:
         if stop.kind is StopKind.EXCEPTION:
             ending = ending_of(guarded.program, stop)
             if ending not in found and legality.satisfiable(
                 [legality.final.reaches(stop)], story=False
             ):
-                found[ending] = stop
+                found.append(ending)
     return tuple(found)
 
 

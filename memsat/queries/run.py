@@ -11,7 +11,7 @@ from memsat.frontend import Settings
 from memsat.legality.features import refuse_undefined
 from memsat.legality.formula import Legality, Solving
 from memsat.legality.theory import Theory
-from memsat.program import Program, SourceError
+from memsat.program import Grading, Program, SourceError
 from memsat.program.guarded import Guarded, StopKind
 from memsat.program.overrun import Overrun
 from memsat.program.tearing import tear_longs
@@ -79,6 +79,11 @@ class Run:
             limits=self.options.limits,
         )
         return frontend.compile_test(self.test.source, self.test.name, settings)
+
+    @property
+    def may_narrow(self) -> bool:
+        """Whether the test's question survives narrowed values: jcstress's patterns do not."""
+        return not isinstance(self.program.question, Grading)
 
     @cached_property
     def model_name(self) -> str:
