@@ -2,13 +2,12 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-from lark import Lark, Token, Transformer, UnexpectedInput
-
+from memsat.frontend.litmus.grammar import Grammar, Rejected, Token
 from memsat.frontend.litmus.layout import Layout
-from memsat.frontend.litmus.syntax import parser_for, unsupported
+from memsat.frontend.litmus.syntax import unsupported
 from memsat.program import SourceError, Span
 
 
@@ -100,7 +99,7 @@ def _rows(layout: Layout) -> Iterator[list[Slot | None]]:
             row = []
 
 
-class _Builder(Transformer[Token, Any]):
+class _Builder:
     def operands(self, items: list[Operand]) -> tuple[Operand, ...]:
         return tuple(items)
 
@@ -120,9 +119,7 @@ class _Builder(Transformer[Token, Any]):
         return Parentheses(*items)
 
 
-@cache
-def _parser() -> Lark:
-    return parser_for("operands", start="operands", transformer=_Builder())
+_GRAMMAR = Grammar("operands", "operands", builder=_Builder())
 
 
 @lru_cache(maxsize=4096)  # tests say the same few things over and over
@@ -131,7 +128,7 @@ def parse_operands(text: str) -> tuple[Operand, ...] | None:
     if text.count("(") + text.count("[") > 2:
         return None
     try:
-        operands: Any = _parser().parse(text)
-    except UnexpectedInput:
+        operands: Any = _GRAMMAR.parse(text, "operands")
+    except Rejected:
         return None
     return tuple(operands)

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
 
-from lark import Token
-
+from memsat.frontend.litmus.grammar import Token
 from memsat.frontend.litmus.initial import InitialState
 from memsat.frontend.litmus.memory import INT, Cell, Scalar, scalar_type
 from memsat.frontend.litmus.state import Claim, Final
@@ -102,7 +101,7 @@ class FinalState:
         if kind in ("true", "false"):
             return ONE if kind == "true" else ZERO, kind
         if not claim.parts:
-            key = (claim.first.value, kind, claim.last.value, *claim.elements)
+            key = (claim.first, kind, claim.last, *claim.elements)
             return self._atoms.get(key) or self._atoms.setdefault(key, self._atom(claim))
         if depth > self._limits.nesting:
             span = self._span(claim.first)
@@ -140,10 +139,10 @@ class FinalState:
         return (equal, text) if atom.kind == "=" else (negation(equal), f"not ({text})")
 
     def _place(self, word: Token, scalar: Scalar | None = None) -> _Place:
-        if word.value not in self._places:
+        if word not in self._places:
             make = self._register if word.type == "REGISTER" else self._location
-            self._places[word.value] = make(word, self._span(word), scalar)
-        return self._places[word.value]
+            self._places[word] = make(word, self._span(word), scalar)
+        return self._places[word]
 
     def _register(self, word: Token, span: Span, scalar: Scalar | None) -> _Place:
         register = self._initial.register(word, span)

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from lark import Token
-
+from memsat.frontend.litmus.grammar import Token
 from memsat.frontend.litmus.memory import INT, Memory, Scalar, scalar_type
 from memsat.frontend.litmus.state import Entry
 from memsat.frontend.litmus.syntax import number, span_of, unsupported

@@ -1,12 +1,10 @@
 """The syntax of the initial state and of the final condition."""
 
-from functools import cache
 from typing import Any, NamedTuple
 
-from lark import Lark, Token, Transformer
-
+from memsat.frontend.litmus.grammar import Grammar, Token
 from memsat.frontend.litmus.layout import Layout
-from memsat.frontend.litmus.syntax import parse, parser_for
+from memsat.frontend.litmus.syntax import parse
 
 
 class Entry(NamedTuple):
@@ -40,7 +38,7 @@ def _joined(kind: str, parts: list[Claim]) -> Claim:
     return Claim(kind, parts, first.opening or first.first, last.closing or last.last)
 
 
-class _Builder(Transformer[Token, Any]):
+class _Builder:
     def initial(self, entries: list[Any]) -> list[Any]:
         return entries
 
@@ -92,16 +90,14 @@ class _Builder(Transformer[Token, Any]):
         return self.atom(words)._replace(elements=tuple(words[2:]))
 
 
-@cache
-def _parser() -> Lark:
-    return parser_for("state", start=["initial", "final"], transformer=_Builder())
+_GRAMMAR = Grammar("state", "initial", "final", builder=_Builder())
 
 
 def parse_initial(layout: Layout) -> list[Entry]:
-    entries: list[Entry] = parse(_parser(), layout, layout.initial, "initial")
+    entries: list[Entry] = parse(_GRAMMAR, layout, layout.initial, "initial")
     return entries
 
 
 def parse_final(layout: Layout) -> Final:
-    final: Final = parse(_parser(), layout, layout.final, "final")
+    final: Final = parse(_GRAMMAR, layout, layout.final, "final")
     return final

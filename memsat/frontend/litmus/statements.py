@@ -3,16 +3,14 @@
 from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 from typing import Any, ClassVar, cast
-
-from lark import Lark, Token, Tree
 
 from memsat.frontend.litmus.code import Code
 from memsat.frontend.litmus.dialect import Dialect, Start
+from memsat.frontend.litmus.grammar import Grammar, Token, Tree
 from memsat.frontend.litmus.layout import Layout
 from memsat.frontend.litmus.memory import INT, Memory
-from memsat.frontend.litmus.syntax import number, parse, parser_for, span_of, unknown
+from memsat.frontend.litmus.syntax import number, parse, span_of, unknown
 from memsat.frontend.litmus.words import ONE, ZERO, compare, depending, negation, operate, register
 from memsat.frontend.nesting import too_deep
 from memsat.program import (
@@ -27,17 +25,13 @@ from memsat.program import (
 )
 from memsat.program.instructions import Tags
 
-Node = Tree[Any]
+Node = Tree
 SIZE = 4  # of every value, in bytes
 _END = "<end>"
 _LEVELS = ["||", "&&", "|", "^", "&", "== !=", "< <= > >=", "<< >>", "+ -", "* / %"]
 _TIGHTNESS = {sign: level for level, signs in enumerate(_LEVELS) for sign in signs.split()}
 _NAMED_VALUES = {"true": ONE, "false": ZERO, "NULL": ZERO}
-
-
-@cache
-def statement_parser() -> Lark:
-    return parser_for("statements", start=["threads", "macros"])
+GRAMMAR = Grammar("statements", "threads", "macros")
 
 
 def token(node: Node, index: int = 0) -> Token:
@@ -88,7 +82,7 @@ class Statements(Dialect):
     @classmethod
     def lower(cls, layout: Layout, memory: Memory, start: Start) -> list[Code]:
         threads = {}
-        nodes = parse(statement_parser(), layout, layout.code, "threads").children
+        nodes = parse(GRAMMAR, layout, layout.code, "threads").children
         names = [f"{cls.thread_prefix}{index}" for index in range(len(nodes))]
         for node in nodes:
             *_, name, parameters, body = node.children
@@ -270,8 +264,8 @@ class Statements(Dialect):
 
     def _step(self, first: Any, second: Any) -> None:
         target, sign = (first, second) if isinstance(first, Tree) else (second, first)
-        one: Node = Tree("number", [sign.update(value="1")])
-        self._assignment(target, sign.update(value=f"{sign[0]}="), one)
+        one: Node = Tree("number", [sign.respelled("1")])
+        self._assignment(target, sign.respelled(f"{sign[0]}="), one)
 
     def _conditional(
         self, word: Token, test: Node, close: Token, then: Node, otherwise: Node | None = None

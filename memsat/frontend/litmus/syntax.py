@@ -1,19 +1,16 @@
-"""What the three grammars share: loading, places, numbers, and refusals by name."""
+"""What the three grammars share: places, numbers, and refusals by name."""
 
 import re
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
-from lark import Lark, Token, UnexpectedInput
-
+from memsat.frontend.litmus.grammar import Grammar, Rejected, Token
 from memsat.frontend.litmus.layout import Layout, Stretch
-from memsat.frontend.parsing import load_parser, syntax_error
 from memsat.hints import closest
 from memsat.program import SourceError, Span
 
 _LONGEST_NUMBER = 70  # characters: a 64-bit number in binary
-_BEYOND_USER_LEVEL = re.compile(
+_BEYOND_USER_LEVEL = (
     r"(?P<virtual_memory>\b(?:PTE|TTD|PA|pte|phy)\s*\(|\(\s*oa\s*:|\bpte(?:val_t|_\w+)\b)"
     r"|(?P<a_fault>\b[fF]ault\s*\()"
     r"|(?P<a_memory_tag>\b(?:tag|TAG)\s*\(|(?<==)\s*(?!P\d)[a-z]\w*:\w+)"
@@ -21,24 +18,19 @@ _BEYOND_USER_LEVEL = re.compile(
 )
 
 
-def parser_for(grammar: str, **options: Any) -> Lark:
-    # The contextual lexer would compile a pattern for each state of the parser, on every start.
-    return load_parser(Path(__file__).with_name(f"{grammar}.lark"), lexer="basic", **options)
-
-
-def parse(parser: Lark, layout: Layout, section: Stretch, start: str) -> Any:
+def parse(grammar: Grammar, layout: Layout, section: Stretch, start: str) -> Any:
     text = layout.in_place(section)
     try:
-        return parser.parse(text, start=start)
-    except UnexpectedInput as error:
-        if found := _BEYOND_USER_LEVEL.search(layout.text, *section):
+        return grammar.parse(text, start)
+    except Rejected:
+        if found := re.compile(_BEYOND_USER_LEVEL).search(layout.text, *section):
             what = str(found.lastgroup).replace("_", " ")
             raise unsupported(found[0].strip("( "), what, layout.span(*found.span())) from None
-        raise syntax_error(error, parser, layout.source.path, text) from None
+        raise grammar.error(layout.source.path, text, start) from None
 
 
 def span_of(path: str, first: Token, last: Token) -> Span:
-    return Span(path, first.line or 1, first.column or 1, last.end_line or 0, last.end_column or 0)
+    return Span(path, first.line, first.column, last.end_line, last.end_column)
 
 
 def number(text: str, span: Span, bits: int = 64) -> int:

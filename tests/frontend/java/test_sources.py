@@ -149,13 +149,6 @@ def test_a_damaged_cache_is_mended(grammar):
     assert cached.read_bytes() != b"damaged"
 
 
-def test_a_cached_parser_takes_a_transformer(grammar):
-    class Joined:
-        start = "".join
-
-    assert [load_parser(grammar, Joined()).parse("ab") for _ in range(2)] == ["ab", "ab"]
-
-
 @pytest.mark.skipif(os.name != "posix", reason="there are no permission bits here")
 def test_a_cache_that_others_can_write_is_not_used(grammar):
     folder = grammar.parent / "memsat"

@@ -1,7 +1,6 @@
 """C11 atomics. Each parameter of a thread points to the location of its name."""
 
-from lark import Token
-
+from memsat.frontend.litmus.grammar import Token
 from memsat.frontend.litmus.orders import (
     AFTER_READS,
     ALL_BUT_WRITE_TO_READ,

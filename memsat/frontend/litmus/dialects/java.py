@@ -1,7 +1,6 @@
 """herd's Java dialect, in which a register that holds an address is a `VarHandle`."""
 
-from lark import Token
-
+from memsat.frontend.litmus.grammar import Token
 from memsat.frontend.litmus.orders import AFTER_READS, BEFORE_WRITES, BETWEEN_WRITES, ordering
 from memsat.frontend.litmus.statements import SIZE, Node, Statements
 from memsat.frontend.litmus.syntax import unknown

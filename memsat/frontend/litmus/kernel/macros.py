@@ -5,11 +5,9 @@ from collections.abc import Collection, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from lark import Token, Tree, UnexpectedInput
-
+from memsat.frontend.litmus.grammar import Rejected, Token, Tree
 from memsat.frontend.litmus.kernel.api import built_in_macros
-from memsat.frontend.litmus.statements import Node, statement_parser
-from memsat.frontend.parsing import syntax_error
+from memsat.frontend.litmus.statements import GRAMMAR, Node
 from memsat.frontend.settings import MacroFile
 
 _COMMENT = re.compile(r"//.*|/\*(?s:.*?)\*/")
@@ -25,7 +23,7 @@ class Macro(NamedTuple):
 
         def substituted(part: Any) -> Any:
             if isinstance(part, Token):
-                return Token.new_borrow_pos(part.type, part.value, call)
+                return call.respelled(part, part.type)
             if part is None:
                 return None
             if part.data == "name" and part.children[0] in given:
@@ -55,9 +53,9 @@ class Macros:
 def _parsed(path: str, text: str) -> Mapping[str, Macro]:
     text = _COMMENT.sub(lambda comment: re.sub(r"[^\n]", " ", comment[0]), text)
     try:
-        definitions: list[Any] = statement_parser().parse(text, start="macros").children
-    except UnexpectedInput as error:
-        raise syntax_error(error, statement_parser(), path, text) from None
+        definitions: list[Any] = GRAMMAR.parse(text, "macros").children
+    except Rejected:
+        raise GRAMMAR.error(path, text, "macros") from None
     return {
         str(name): Macro(tuple(map(str, parameters)), body)
         for name, *parameters, body in (definition.children for definition in definitions)

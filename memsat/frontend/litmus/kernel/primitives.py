@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from typing import Any, ClassVar, NamedTuple
 
-from lark import Token
-
 from memsat.frontend.litmus.code import Code
 from memsat.frontend.litmus.dialects.c import C
+from memsat.frontend.litmus.grammar import Token
 from memsat.frontend.litmus.kernel.macros import Macros
 from memsat.frontend.litmus.memory import Memory
 from memsat.frontend.litmus.orders import BETWEEN_WRITES, NOTHING, ordering
@@ -97,7 +96,7 @@ class Kernel(C):
 
     def _primitive(self, word: Token, *rest: Any) -> Expression | None:
         name, _, annotation = "".join(word.split()).rstrip("}").partition("{")
-        word, arguments = word.update(value=name), list(rest[:-1])
+        word, arguments = word.respelled(name), list(rest[:-1])
         if name not in _PRIMITIVES:
             raise unknown(f"`{name}` is not a primitive", name, _PRIMITIVES, self.span(word))
         arity, lower = _PRIMITIVES[name]
