@@ -1,11 +1,12 @@
 """What a query asks of a front end."""
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum, auto
 from typing import NamedTuple
 
 from memsat.program import Limits, Span
+from memsat.records import record
 
 
 class ThinAir(Enum):
@@ -23,7 +24,7 @@ class MacroFile(NamedTuple):
     text: str
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Settings:
     unroll: int = 2  # also bounds recursion, and allocation in loops
     threads: tuple[str, ...] = ()

@@ -1,7 +1,6 @@
 """F(P, M) on one incremental solver, with as many speculations as a question needs."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -15,6 +14,7 @@ from memsat.modelling.model import Axiom
 from memsat.program import SourceError, Span
 from memsat.program.analysis import Analysis, Assumptions, Origin, analyse
 from memsat.program.guarded import Guarded, Kind
+from memsat.records import record
 from memsat.relational import (
     TRUE,
     BoolVariable,
@@ -28,7 +28,7 @@ from memsat.relational import (
 )
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Solving:
     solver: str = "glucose"
     deadline: float | None = None

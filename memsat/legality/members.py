@@ -1,15 +1,15 @@
 """The parts of a program that can be members of a core."""
 
 from collections import Counter
-from dataclasses import dataclass
 
 from memsat.legality.candidate import Candidate
 from memsat.program import Program, Proposition, Span, ValueType, java_text
 from memsat.program.guarded import Action
+from memsat.records import record
 from memsat.relational import TRUE, Formula, all_of, any_of
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Part:
     """An initial value, a statement, an assert or an axiom. It labels the formulas it gives."""
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, TypeVar
 
 from memsat.modelling.execution import Anything as Anything
 from memsat.modelling.execution import Execution
+from memsat.records import record
 from memsat.relational import Expr, Formula, no
 
 Method = TypeVar("Method", bound=Callable[..., Formula])
@@ -19,7 +20,7 @@ class Role(Enum):
     FLAG = auto()  # is reported when it holds of some legal execution
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Axiom:
     """`formula` takes an `Execution`, or a `Step` when the role is `RULE`."""
 

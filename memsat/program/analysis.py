@@ -1,7 +1,6 @@
 """What each read may see, and the range of every term."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -10,6 +9,7 @@ from memsat.program.guarded import Action, Guarded, Kind
 from memsat.program.locations import Location
 from memsat.program.ranges import BIT, Range, hull, range_of, range_of_location
 from memsat.program.terms import ONE, operands
+from memsat.records import record
 
 MOST_WORK = 200_000  # terms and pairs of a read and a write, over all rounds
 
@@ -23,7 +23,7 @@ class Origin(Enum):
     EARLIER = auto()
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Assumptions:
     """What a model lets the analysis take for granted. The default is the program alone."""
 
@@ -32,7 +32,7 @@ class Assumptions:
     ordered_volatiles: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Analysis:
     """`actions` are those that can run, `places` where each can act."""
 

@@ -1,6 +1,10 @@
 """Places in source text, and the errors that point at them."""
 
 from dataclasses import dataclass, field
+from functools import total_ordering
+from operator import attrgetter
+
+from memsat.records import record
 
 
 @dataclass(frozen=True, slots=True)
@@ -12,7 +16,8 @@ class Inside:
     line: int | None = None
 
 
-@dataclass(frozen=True, slots=True, order=True)
+@total_ordering
+@record
 class Span:
     """A stretch of a file. Lines and columns start at 1, and `end_column` is exclusive.
 
@@ -28,6 +33,12 @@ class Span:
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}"
+
+    def __lt__(self, other: "Span") -> bool:
+        return _place(self) < _place(other)
+
+
+_place = attrgetter("file", "line", "column", "end_line", "end_column")
 
 
 class SourceError(Exception):

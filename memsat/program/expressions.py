@@ -1,25 +1,25 @@
 """Pure expressions over registers. Values are integers, and truth values are 0 and 1."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import assert_never
 
 from memsat.program.locations import Location
+from memsat.records import node
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Constant:
     value: int
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Register:
     """A local of the running thread. It holds 0 until it is assigned."""
 
     name: str
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Binary:
     """One of Java's integer operators, wrapped to the signed `width`; see `OPERATORS`."""
 
@@ -29,7 +29,7 @@ class Binary:
     width: int = 32
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Wrap:
     """The low `bits` bits of the operand, read as a signed or an unsigned number."""
 
@@ -38,14 +38,14 @@ class Wrap:
     signed: bool = True
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Conditional:
     test: "Expression"
     then: "Expression"
     otherwise: "Expression"
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class FinalRegister:
     """A register of a thread that has ended. Code may name only threads that it runs after."""
 
@@ -53,7 +53,7 @@ class FinalRegister:
     name: str
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class FinalValue:
     """What a location holds when all threads have ended. It never occurs in code."""
 

@@ -1,7 +1,7 @@
 """Facts about a thread's control-flow graph: its loops, and its live registers."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate
 
 from memsat.program.expressions import Expression, Register, leaves
@@ -30,13 +30,14 @@ from memsat.program.instructions import (
     Write,
     WriteConditional,
 )
+from memsat.records import record
 
 Code = Sequence[Instruction]
 
 RESERVATION = "<reservation>"  # the register that holds a thread's latest load-exclusive
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Loop:
     """`last` is its backward jump. `exits` maps each branch that can leave it to the way out.
 

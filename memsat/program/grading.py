@@ -1,16 +1,17 @@
 """How a jcstress test grades its results."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from memsat.program.errors import Span
+from memsat.records import record
 
 FORBIDDEN = "FORBIDDEN"
 UNKNOWN = "UNKNOWN"
 TERMINATED, STALE, ERROR = "TERMINATED", "STALE", "ERROR"
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Case:
     """One id of an `@Outcome`, which is a Java regular expression. A default case has none."""
 
@@ -24,7 +25,7 @@ class Case:
         return self.label in (FORBIDDEN, UNKNOWN)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Grading:
     """The result is the program's observed values, in order, joined by ", ".
 

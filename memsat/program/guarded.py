@@ -16,6 +16,7 @@ from memsat.program.instructions import Orders, Shown
 from memsat.program.locations import Location
 from memsat.program.program import Program
 from memsat.program.terms import ONE, ZERO, bottom_up
+from memsat.records import node, record
 
 
 class Kind(StrEnum):
@@ -79,7 +80,7 @@ class Repetition(NamedTuple):
     watching: tuple[int, ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Stop:
     """A way in which a thread does not run to its end.
 
@@ -105,7 +106,7 @@ class Stop:
     threads: Mapping[str, Expression] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Visit:
     """One arrival at an assert."""
 

@@ -6,12 +6,12 @@ A litmus test's tags are the names of the sets that herd's models use: `A`, `X`,
 """
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
 
 from memsat.program.errors import LeftOut, SourceError, Span
 from memsat.program.expressions import Constant, Expression
 from memsat.program.locations import Location
 from memsat.program.values import ValueType
+from memsat.records import node
 
 Tags = frozenset[str]
 NO_TAGS: Tags = frozenset()
@@ -24,8 +24,7 @@ ACQUIRE_FENCE: Orders = frozenset({(LOAD, LOAD), (LOAD, STORE)})
 RELEASE_FENCE: Orders = frozenset({(LOAD, STORE), (STORE, STORE)})
 
 
-# Each generated method costs start-up time, and `listing` prints instructions.
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Address:
     """The location that `key` selects.
 
@@ -44,7 +43,7 @@ class Address:
         return Address(Constant(0), {0: location})
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Shown:
     """An expression whose value a person sees."""
 
@@ -58,14 +57,14 @@ class Placeholder(str):
     __slots__ = ()
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Assign:
     span: Span
     target: str
     value: Expression
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Choose:
     """Set `target` to any number of `bits` bits, which is signed only when they are 64.
 
@@ -78,7 +77,7 @@ class Choose:
     bits: int = 0
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Read:
     """With `reserves`, a load-exclusive: the next `WriteConditional` pairs with it.
 
@@ -96,7 +95,7 @@ class Read:
     zero_tags: Tags | None = None
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Write:
     """`value` already fits the type of the location."""
 
@@ -106,7 +105,7 @@ class Write:
     tags: Tags = NO_TAGS
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class WriteConditional:
     """A store-exclusive, which sets `target` to 1 when it writes and to 0 when it does not.
 
@@ -122,7 +121,7 @@ class WriteConditional:
     dependent: bool = True
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Update:
     """Atomically read into `target` and, when `condition` holds, write `value`.
 
@@ -142,7 +141,7 @@ class Update:
     fence_tags: Tags | None = None
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Fence:
     """`orders` holds (earlier, later) kinds of access. A fence may also go by its tags alone.
 
@@ -157,7 +156,7 @@ class Fence:
     address: Address | None = None  # the `srcu_struct` of a grace period
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Lock:
     """Enter a monitor. Monitors are reentrant, and this can enter one several `times`."""
 
@@ -166,7 +165,7 @@ class Lock:
     times: Expression | None = None
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Unlock:
     """Leave a monitor that the thread holds: once, or `wholly`."""
 
@@ -175,7 +174,7 @@ class Unlock:
     wholly: bool = False
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Holds:
     """Set `target` to how often the thread has entered the monitor. This is no action."""
 
@@ -184,7 +183,7 @@ class Holds:
     address: Address
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Start:
     """Start the spawned thread that `key` selects, by its number in `Program.threads`.
 
@@ -198,7 +197,7 @@ class Start:
     name: tuple[str | Shown, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Join:
     """Wait for the end of the thread that `key` selects, which is started or about to be."""
 
@@ -207,7 +206,7 @@ class Join:
     threads: Mapping[int, int]
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Block:
     """The thread cannot go on, for the reason that `parts` give.
 
@@ -219,7 +218,7 @@ class Block:
     parts: tuple[str | Shown, ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Pause:
     """The thread has the monitor again that it gave up to wait. This is no action.
 
@@ -231,7 +230,7 @@ class Pause:
     progress: bool = False
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Freeze:
     """The end of the constructor that sets this final field (JLS 17.5.1)."""
 
@@ -239,7 +238,7 @@ class Freeze:
     address: Address
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class External:
     """Print the parts, one after the other, and a line end if it `ends_line`.
 
@@ -252,7 +251,7 @@ class External:
     continues: bool = False
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Assert:
     """All instructions with one span are one `assert` of the source."""
 
@@ -260,13 +259,13 @@ class Assert:
     condition: Expression
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Jump:
     span: Span
     target: int
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Branch:
     """Go to `target` when `condition` is not 0. Only one that `controls` makes dependencies.
 
@@ -280,7 +279,7 @@ class Branch:
     until: int | None = None
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Iterate:
     """A loop's body starts here; `span` is the loop's. Bounds count these.
 
@@ -293,7 +292,7 @@ class Iterate:
     patient: bool = True
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Throw:
     """An exception leaves the thread. Monitors are unlocked and `finally` blocks have run."""
 
@@ -304,7 +303,7 @@ class Throw:
 LEFT_OUT = "a path that makes the test too large"  # what a `Cutoff` in place of a gap cuts off
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Cutoff:
     """A bound of the front end ends the thread here, such as "the recursion of `f`"."""
 
@@ -312,7 +311,7 @@ class Cutoff:
     what: str
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Refuse:
     """A construct that we cannot model. It is an error only when a thread can reach it.
 

@@ -1,10 +1,10 @@
 """The shared memory of a program: a finite list of locations."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
 
 from memsat.program.errors import Span
 from memsat.program.values import ValueType, box_intervals
+from memsat.records import node, record
 
 
 class Role(Enum):
@@ -19,7 +19,7 @@ class Role(Enum):
         return self in (Role.HIDDEN, Role.WAIT_SET, Role.CLOCK)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Field:
     """A declaration that is `volatile` or could be. Its modifiers end in front of `span`."""
 
@@ -28,7 +28,7 @@ class Field:
     volatile: bool
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Location:
     """One variable, array element, field of one object, or monitor. Names are unique.
 

@@ -7,7 +7,7 @@ outline: it may make any write that is left in its code, it gives up its monitor
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum, auto
 
 from memsat.program.emitter import Emitter
@@ -21,6 +21,7 @@ from memsat.program.paths import Paths, hold_count
 from memsat.program.program import Program
 from memsat.program.spawning import started_by
 from memsat.program.terms import NEVER, Guard
+from memsat.records import record
 
 Effect = tuple[Location, Tags, int | None]  # None stands for any values, any number of times
 
@@ -33,7 +34,7 @@ class Overrun(Enum):
     BUSY_CUTS = auto()  # those with no idle iteration before them
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Outline:
     """By a location's name: the `copies_needed`, and the only `values` that are worth writing."""
 

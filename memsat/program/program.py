@@ -1,7 +1,7 @@
 """The language-neutral program: threads over a finite memory, and the question it asks."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -11,9 +11,10 @@ from memsat.program.grading import TERMINATED, Grading
 from memsat.program.instructions import LEFT_OUT, Cutoff, Instruction, Refuse, Shown
 from memsat.program.locations import Location
 from memsat.program.values import HeapObject, Value, java_text, present
+from memsat.records import node, record
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Thread:
     """Control starts at `code[0]`, and the thread has run to its end at `len(code)`.
 
@@ -28,7 +29,7 @@ class Thread:
     spawned: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Clause:
     """One conjunct of a question about the final state."""
 
@@ -37,7 +38,7 @@ class Clause:
     span: Span
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Proposition:
     """A litmus test's final condition: all of `clauses`, on executions that pass `filter`."""
 
@@ -48,7 +49,7 @@ class Proposition:
     filter: Clause | None = None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@node
 class Program:
     """Initialisation has already run: its effect is each location's initial value.
 

@@ -2,7 +2,7 @@
 
 import heapq
 from collections.abc import Mapping, Sequence, Set
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import reduce
 from typing import Any
 
@@ -37,13 +37,14 @@ from memsat.program.relevance import Relevance, Slice
 from memsat.program.retries import Retries
 from memsat.program.spawning import Birth, constant_text, in_order_of_starting
 from memsat.program.terms import ALWAYS, NEVER, ONE, ZERO, Guard
+from memsat.records import record
 
 # A counting loop that can also leave early is a retry loop, whose count may be huge.
 RETRIES = 32
 SHORT = 8  # a loop of no more iterations is never cut for its length alone
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Unrolling:
     bound: int = 2
     invariants: bool = False  # a false assert ends its thread

@@ -1,10 +1,10 @@
 """Types of values, and how a value is shown."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from enum import Enum
 
 from memsat.program.floats import float_text
+from memsat.records import record
 
 Value = int | bool | str | None
 
@@ -58,7 +58,7 @@ def unbox(reference: int) -> tuple[int, ValueType] | None:
     return low - (low >> BOX_BITS - 1 << BOX_BITS), BOXED_TYPES[number - 1]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class HeapObject:
     """What a reference or an address stands for. `thread` constructs it, if any does.
 

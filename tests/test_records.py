@@ -1,0 +1,42 @@
+"""Records and nodes, against the standard library's frozen dataclasses."""
+
+import pickle
+from dataclasses import dataclass, field, replace
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from memsat.program import Constant, Span
+from memsat.records import record
+
+
+def point(decorate):
+    class Point:
+        x: int
+        y: int = 0
+        note: int = field(default=0, compare=False, repr=False)
+
+    Point.__qualname__ = "Point"
+    return decorate(Point)
+
+
+OURS, PLAIN = point(record), point(dataclass(frozen=True, slots=True))
+arguments = st.lists(st.integers(0, 1), min_size=1, max_size=3)
+
+
+@given(arguments, arguments)
+def test_a_record_compares_hashes_and_prints_as_a_dataclass(first, second):
+    def behaviour(cls):
+        a, b = cls(*first), cls(*second)
+        return a == b, a != b, a == tuple(first), hash(a), repr(a), repr(replace(b, y=7))
+
+    assert behaviour(OURS) == behaviour(PLAIN)
+
+
+def test_nodes_with_equal_fields_differ():
+    assert len({Constant(1), Constant(1)}) == 2
+
+
+def test_spans_sort_by_place_and_survive_pickling():
+    spans = [Span("A", 1, 2), Span("A", 1, 2, 1, 5), Span("A", 2), Span("B", 1)]
+    assert sorted(pickle.loads(pickle.dumps(spans[::-1]))) == spans
