@@ -127,11 +127,12 @@ def _answer(request: Request, test: Test, item: Item, emit: Emit) -> Answer:
     if item.is_baseline:
         options = replace(options, without=())
     hooks: dict[str, Any] = {}
+    ticker = _Ticker(emit)
     if request.progress:
-        hooks["progress"] = partial(_Ticker(emit), request.progress)
+        hooks["progress"] = partial(ticker, request.progress)
     if request.streams:
         hooks["each"] = lambda witness: emit(Execution(witness))
-    listening = on_progress.set(None if hooks else _Ticker(emit).stage)
+    listening = on_progress.set(None if request.streams else ticker.stage)
     try:
         result = request.ask(test, model, options, **hooks)
     finally:
@@ -147,13 +148,15 @@ class _Ticker:
     def __init__(self, emit: Emit) -> None:
         self._emit = emit
         self._last = time.monotonic()
+        self._counting = False  # a count says more than a stage
 
     def __call__(self, what: str, count: int, *_details: int) -> None:
         if self._is_due():
+            self._counting = True
             self._emit(Progress(f"{count:,} {what}"))
 
     def stage(self, doing: str, seconds: float) -> None:
-        if seconds >= _LONG_SECONDS and self._is_due():
+        if seconds >= _LONG_SECONDS and not self._counting and self._is_due():
             self._emit(Progress(f"{doing} ({seconds:.0f} s)"))
 
     def _is_due(self) -> bool:

@@ -16,6 +16,7 @@ from memsat.results.witness import Witness
 from memsat.suite.discovery import Found, find_files, is_plain_file
 from memsat.suite.jobs import Event, Execution, Job, Progress, run_job
 from memsat.suite.planning import Plan, Request
+from memsat.suite.shortcut import run_small_jobs
 from memsat.suite.status import Status, worst
 
 _STATUSES = {
@@ -117,11 +118,12 @@ def _dispatch(
         for job in jobs:
             run_job(request, job, partial(deliver, job), alarms=True)
     else:
-        from memsat.suite.pool import Pool
-
         size = 1 if request.streams else batch.jobs or cores()  # a stream cannot wait its turn
-        with closing(Pool(min(size, len(files)))) as pool:
-            pool.run(request, jobs, deliver)
+        if left := run_small_jobs(request, jobs, deliver) if size == 1 else jobs:
+            from memsat.suite.pool import Pool
+
+            with closing(Pool(min(size, len(files)))) as pool:
+                pool.run(request, left, deliver)
 
 
 def cores() -> int:
