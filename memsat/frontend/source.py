@@ -90,7 +90,9 @@ def read_bytes(path: str | Path, limits: Limits) -> bytes:
             raise SourceError("this is not a regular file", Span(str(path), 1))
         _check_size(status.st_size, str(path), limits)
         with open(path, "rb") as file:
-            data = file.read(limits.file_size + 1)
+            data = file.read(status.st_size + 1)  # a buffer for the limit costs more than the read
+            if len(data) > status.st_size:
+                data += file.read(limits.file_size)
     except OSError as error:
         raise SourceError(f"cannot read the file: {error.strerror}", Span(str(path), 1)) from None
     _check_size(len(data), str(path), limits)

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Collection, Container, Iterator, Set
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Any, ClassVar, TypeVar
 
 from memsat.modelling.execution import Anything as Anything
@@ -106,17 +107,9 @@ class Model:
 
     def axioms(self) -> Iterator[Axiom]:
         """The axioms, rules and flags, in the order of their definition."""
-        classes = reversed(type(self).__mro__)
-        for attribute in dict.fromkeys(name for cls in classes for name in vars(cls)):
-            function = getattr(type(self), attribute, None)
-            if inspect.isfunction(function) and "marked" in function.__dict__:
-                role, name = function.__dict__["marked"]
-                sentence = _first_paragraph(function.__doc__)
-                code = function.__code__
-                ours = function.__module__.startswith("memsat.")
-                file, line = (None, None) if ours else (code.co_filename, code.co_firstlineno)
-                needs = function.__dict__.get("needs")
-                yield Axiom(name, sentence, getattr(self, attribute), role, file, line, needs)
+        model: type = type(self)
+        for attribute, name, sentence, *details in _marked(model):
+            yield Axiom(name, sentence, getattr(self, attribute), *details)
 
     def gives_meaning_to(self, feature: str) -> bool:
         """In a set, `fence` covers each kind, such as `fence:store-load`."""
@@ -148,6 +141,23 @@ class Model:
     def evidently_legal(self, e: Execution) -> Formula | None:
         """For a model with rules: what makes a well-formed execution legal without speculation."""
         return None
+
+
+@lru_cache(maxsize=64)
+def _marked(model: type) -> list[tuple[Any, ...]]:
+    """For each marked method, its attribute and the fields of its `Axiom` but the formula."""
+    found = []
+    for attribute in dict.fromkeys(name for cls in reversed(model.__mro__) for name in vars(cls)):
+        function = getattr(model, attribute, None)
+        if inspect.isfunction(function) and "marked" in function.__dict__:
+            role, name = function.__dict__["marked"]
+            sentence = _first_paragraph(function.__doc__)
+            code = function.__code__
+            ours = function.__module__.startswith("memsat.")
+            file, line = (None, None) if ours else (code.co_filename, code.co_firstlineno)
+            needs = function.__dict__.get("needs")
+            found.append((attribute, name, sentence, role, file, line, needs))
+    return found
 
 
 def _first_paragraph(docstring: str | None) -> str:

@@ -66,7 +66,7 @@ def _outcomes(
     exceptions = exceptions_of(legality)
     flags = flags_raised(legality)
     proposition = all_of(map(legality.final.values.truth, run.guarded.clauses))
-    truths = set()  # a state lists all that the proposition mentions, and so decides it
+    truths: set[bool] = set()  # a state lists all that the proposition mentions, and so decides it
     states: list[tuple[int, ...]] = []
     with_output: dict[tuple[int, ...], Outcome] = {}
     truncated = False
@@ -78,7 +78,8 @@ def _outcomes(
         states.append(state)
         if run.program.has_main:
             with_output[state] = read_outcome(legality.final, legality.problem.value)
-        truths.add(legality.problem.value(proposition))
+        if len(truths) < 2:
+            truths.add(legality.problem.value(proposition))
         if progress:
             progress(len(states))
     sides = {True: wanted & proposition, False: wanted & ~proposition}

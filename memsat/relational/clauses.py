@@ -38,6 +38,9 @@ class Clausifier:
         self._opened: set[Part] = set()
         self._instances: dict[Node, Plan] = {}
 
+    def close(self) -> None:
+        vars(self).clear()  # its plans and its translator all lead back to it
+
     def require(self, formula: Node, prefix: Clause, emit: Emit) -> None:
         self._conjunction((formula, True), _MAX_NESTING)(prefix, emit)
 

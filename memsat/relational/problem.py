@@ -61,7 +61,11 @@ class Problem:
         self.close()
 
     def close(self) -> None:
+        """Nothing can be asked afterwards. No cycle is left, so its memory goes when it does."""
         self._cnf.solver.close()
+        self._circuit.close()
+        self._translator.close()
+        self._model = None
 
     @property
     def variables(self) -> int:

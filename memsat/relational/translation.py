@@ -35,6 +35,10 @@ class Translator:
         self._approximations: list[Matrix] = []
         self._layered: set[Node] = set()
 
+    def close(self) -> None:
+        self.clausifier.close()
+        self.memo.clear()
+
     def value(self, node: Node) -> Any:
         key: object = node
         if node.free:

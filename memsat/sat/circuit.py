@@ -40,6 +40,11 @@ class Circuit:
         self._choice_of: dict[tuple[int, int, int], int] = {}
         self._last = TRUE
 
+    def close(self) -> None:
+        """Let go of all that leads back to the circuit, or to its owner."""
+        self.deferred.clear()
+        self.budget.pulse = None
+
     def fresh(self) -> int:
         """A new input."""
         self._last = last = self._last + 1

@@ -198,12 +198,22 @@ class Model:
             elif deferred := circuit.deferred.get(gate):
                 values[gate] = deferred.evaluate(self.holds)
             else:
-                inputs = circuit.ands.get(gate) or circuit.choices[gate]
-                missing = [g for g in map(abs, inputs) if g not in values and self._read(g) is None]
-                if missing:
-                    pending += missing
-                    continue
-                truths = [values[abs(each)] == (each > 0) for each in inputs]
-                is_and = gate in circuit.ands
-                values[gate] = all(truths) if is_and else truths[1 if truths[0] else 2]
+                pending += self._settle(gate)
         return values[root]
+
+    def _settle(self, gate: int) -> list[int]:
+        """Give the gate its value, or else name the inputs that it waits for."""
+        values, inputs = self._values, self._circuit.ands.get(gate)
+        missing, truths = [], []
+        for literal in inputs or self._circuit.choices[gate]:
+            value = values.get(each := abs(literal))
+            if value is None and (value := self._read(each)) is None:
+                missing.append(each)
+            elif inputs and value != (literal > 0):
+                values[gate] = False
+                return []
+            else:
+                truths.append(value == (literal > 0))
+        if not missing:
+            values[gate] = bool(inputs) or truths[1 if truths[0] else 2]
+        return missing

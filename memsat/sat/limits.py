@@ -29,7 +29,7 @@ class Budget:
         max_size: int | None = None,
         pulse: Callable[[], None] | None = None,
     ) -> None:
-        self._pulse = pulse
+        self.pulse = pulse
         self.deadline = deadline
         self._max_size = max_size
         self._size = 0
@@ -55,7 +55,7 @@ class Budget:
             self.check_time()
 
     def check_time(self) -> None:
-        if self._pulse:
-            self._pulse()
+        if self.pulse:
+            self.pulse()
         if self.deadline is not None and time.monotonic() > self.deadline:
             raise TimeLimit("the time limit was reached")

@@ -153,6 +153,9 @@ class AddressNames(Mapping[int, HeapObject]):
         offset = address - _FIRST - index * _STRIDE
         return HeapObject(self._names[index] + (f"{offset:+}" if offset else ""))
 
+    def __contains__(self, address: object) -> bool:
+        return isinstance(address, int) and 0 <= _index(address) < len(self._names)
+
     def __iter__(self) -> Iterator[int]:
         return iter(range(_FIRST, _FIRST + len(self) * _STRIDE, _STRIDE))
 

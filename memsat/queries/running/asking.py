@@ -14,7 +14,7 @@ AUTO_SECONDS = 30.0  # how long `unroll="auto"` deepens when no time limit is gi
 
 
 def settle(options: Options | None, changes: dict[str, Any]) -> Options:
-    return replace(options or Options(), **changes)
+    return options if options and not changes else replace(options or Options(), **changes)
 
 
 def answer(
