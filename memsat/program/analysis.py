@@ -56,6 +56,9 @@ def analyse(guarded: Guarded, assume: Assumptions, given: Given = Given()) -> An
     ranges = solver.solve()
     if assume.origin is not Origin.ANYWHERE:
         solver.narrow_final_values()
+    conditions = [c for a in analysis.actions for c in (a.guard, *a.places.values())]
+    if (0, 0) not in map(ranges.get, conditions):
+        return Analysis(analysis.actions, analysis.places, analysis.may_see, ranges)
     return _restricted(guarded, assume, Given(ranges, given.sees))
 
 

@@ -104,13 +104,16 @@ def _reaching(goals: set[int], edges: dict[int, tuple[int, ...]]) -> set[int]:
 def live_registers(code: Code, observed: Collection[str]) -> list[frozenset[str]]:
     """For each position, the registers whose value there can still matter."""
     live = [frozenset[str]()] * len(code) + [frozenset(observed)]
-    uses = [frozenset(_used(instruction)) for instruction in code]
+    steps = [
+        (pc, successors(code, pc) or (len(code),), _defined(code[pc]), _used(code[pc]))
+        for pc in reversed(range(len(code)))
+    ]
     changed = True
     while changed:
         changed = False
-        for pc in reversed(range(len(code))):
-            after = [live[target] for target in successors(code, pc) or (len(code),)]
-            before = after[0].union(*after[1:]).difference(_defined(code[pc])) | uses[pc]
+        for pc, targets, defined, used in steps:
+            after = live[targets[0]] | live[targets[1]] if targets[1:] else live[targets[0]]
+            before = after.difference(defined).union(used)
             if before != live[pc]:
                 live[pc], changed = before, True
     return live

@@ -54,6 +54,8 @@ def started_by(code: Code) -> list[int]:
 
 def in_order_of_starting(program: Program) -> list[Thread]:
     """Each thread after those that can start it, and those that it is declared to follow."""
+    if not any(thread.spawned or thread.after for thread in program.threads):
+        return list(program.threads)
     threads = {thread.name: thread for thread in program.threads}
     sorter = TopologicalSorter[str](dict.fromkeys(threads, ()))
     for thread in program.threads:

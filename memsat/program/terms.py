@@ -95,7 +95,7 @@ def operands(term: Expression) -> tuple[Expression, ...]:
 def bottom_up(roots: Iterable[Expression]) -> list[Expression]:
     """Every subterm once, after its operands. Unrolled terms are too deep for recursion."""
     done: dict[Expression, None] = {}
-    for root in roots:
+    for root in dict.fromkeys(roots):
         stack = [root]
         while stack:
             waiting = [term for term in operands(stack[-1]) if term not in done]
@@ -155,6 +155,8 @@ class Guards:
 
     def choose(self, test: Guard, then: Guard, otherwise: Guard) -> Guard:
         wanted = (test, then, otherwise)
+        if (known := self._known(wanted)) is not None:
+            return known
         stack = [wanted]
         while stack:
             triple = stack[-1]
@@ -185,7 +187,7 @@ class Guards:
     def _cofactors(
         self, triple: tuple[Guard, Guard, Guard], level: int, side: int
     ) -> tuple[Guard, Guard, Guard]:
-        a, b, c = (self._nodes[g][side] if self._nodes[g][0] == level else g for g in triple)
+        a, b, c = [self._nodes[g][side] if self._nodes[g][0] == level else g for g in triple]
         return a, b, c
 
     def _node(self, level: int, high: Guard, low: Guard) -> Guard:

@@ -96,15 +96,14 @@ class Clausifier:
     def _clause(self, body: Part, binder: Node | None, nesting: int) -> Plan:
         """Each disjunct is tested as soon as its variables are bound, and one may be split."""
         variables = () if binder is None else binder.data
-        levels: list[list[Part]] = [[] for _ in range(len(variables) + 1)]
-        for part in self._flatten(body, False):
-            bound = [k for k, variable in enumerate(variables, 1) if variable in part[0].free]
-            levels[bound[-1] if bound else 0].append(part)
+        disjuncts = self._flatten(body, False)
+        levels = _by_level(disjuncts, variables) if variables else [disjuncts]
         plan: Plan | None = None
-        splittable = [part for part in levels[-1] if nesting and self._splits(*part)]
-        if splittable:
-            levels[-1].remove(splittable[-1])
-            plan = self._split(*splittable[-1], nesting - 1)
+        for part in reversed(levels[-1]) if nesting else ():
+            if self._splits(*part):
+                levels[-1].remove(part)
+                plan = self._split(*part, nesting - 1)
+                break
         if binder is not None:
             for k in reversed(range(len(variables))):
                 plan = self._loop(variables[k], binder.args[k], levels[k + 1], plan)
@@ -281,6 +280,15 @@ class Clausifier:
                         yield (-there, -back)
         else:
             yield from ((-row[i],) for i, row in self._value(relation).items() if i in row)
+
+
+def _by_level(parts: list[Part], variables: Sequence[Node]) -> list[list[Part]]:
+    """For each number of variables, the parts that can be tested once so many are bound."""
+    levels: list[list[Part]] = [[] for _ in range(len(variables) + 1)]
+    for part in parts:
+        bound = [k for k, variable in enumerate(variables, 1) if variable in part[0].free]
+        levels[bound[-1] if bound else 0].append(part)
+    return levels
 
 
 def _equivalences(pairs: Any) -> Iterator[Clause]:

@@ -74,7 +74,7 @@ class Algebra:
         matrix: Matrix = {}
         for atoms, literal in cells:
             if literal != FALSE:
-                key = atoms[0] if len(atoms) == 2 else self._key(atoms[:-1])
+                key = atoms[0] if len(atoms) == 2 else self._key(atoms[:-1]) if atoms[1:] else 0
                 if key in matrix:
                     matrix[key][atoms[-1]] = literal
                 else:
@@ -149,10 +149,16 @@ class Algebra:
             matrix = {
                 i: scaled
                 for i, row in matrix.items()
-                if i in sources and (scaled := self._scale(sources[i], row))
+                if (on := sources.get(i))
+                and (scaled := row if on == TRUE else self._scale(on, row))
             }
         if targets is not None:
-            matrix = {i: met for i, row in matrix.items() if (met := self._meet(row, targets))}
+            certain = {j for j, on in targets.items() if on == TRUE}
+            matrix = {
+                i: met
+                for i, row in matrix.items()
+                if (met := row if row.keys() <= certain else self._meet(row, targets))
+            }
         return matrix
 
     def domain(self, matrix: Matrix) -> Matrix:
@@ -181,15 +187,16 @@ class Algebra:
             return row
         both = self._both
         self.circuit.budget.work(len(row))
-        return _without_false({atom: both(literal, cell) for atom, cell in row.items()})
+        return {j: gate for j, cell in row.items() if (gate := both(literal, cell)) != FALSE}
 
     def _meet(self, a: Row, b: Row) -> Row:
         if len(b) < len(a):
             a, b = b, a
-        both = self._both
-        return _without_false(
-            {j: x if b[j] == TRUE else both(x, b[j]) for j, x in a.items() if j in b}
-        )
+        both, met = self._both, {}
+        for j, x in a.items():
+            if j in b and (cell := x if b[j] == TRUE else both(x, b[j])) != FALSE:
+                met[j] = cell
+        return met
 
     def _image(self, sources: Row, matrix: Matrix) -> Row:
         rows = [

@@ -7,6 +7,7 @@ pass over shared subterms can keep a memo without walking them.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any, Final, Literal, NoReturn
 
 # fmt: off
@@ -134,8 +135,9 @@ class Expr(Node):
 
     def restrict(self, sources: Expr | None = None, targets: Expr | None = None) -> Expr:
         """The pairs that lead from `sources` to `targets`. None stands for every atom."""
-        ends = [univ if s is None else expect_arity("restrict", s, 1) for s in (sources, targets)]
-        return strict("restrict", (expect_arity("restrict", self, 2), *ends), 2)
+        sources = univ if sources is None else expect_arity("restrict", sources, 1)
+        targets = univ if targets is None else expect_arity("restrict", targets, 1)
+        return strict("restrict", (expect_arity("restrict", self, 2), sources, targets), 2)
 
     def within(self, other: Expr) -> Formula:
         same_arity("within", self, other)
@@ -169,11 +171,14 @@ class Empty(Expr):
         super().__init__("constant", (), frozenset(), arity)
 
 
+nothing = cache(Empty)
+
+
 def strict(op: Operator, args: tuple[Expr, ...], arity: int) -> Expr:
     """An operator whose result is empty when any argument is."""
     for arg in args:
         if type(arg) is Empty:
-            return arg if arg.arity == arity else Empty(arity)
+            return arg if arg.arity == arity else nothing(arity)
     return Expr(op, args, None, arity)
 
 
@@ -299,15 +304,18 @@ def _connect(op: Operator, formulas: Iterable[Formula], unit: Formula, zero: For
 
 
 def _as_expr(index: Expr | int) -> Expr:
-    if type(index) is int:
-        return Expr("constant", (), frozenset({(index,)}), 1)
-    return index  # type: ignore[return-value]  # the caller checks the sort
+    return _atom(index) if type(index) is int else index  # type: ignore[return-value]  # the caller checks the sort
+
+
+@cache  # so that a problem translates it once
+def _atom(index: int) -> Expr:
+    return Expr("constant", (), frozenset({(index,)}), 1)
 
 
 def _joined_arity(operator: str, left: Expr, right: Expr) -> int:
-    expect(operator, left, Expr)
-    expect(operator, right, Expr)
-    if left.arity == right.arity == 1:
+    if not (isinstance(left, Expr) and isinstance(right, Expr)) or left.arity == right.arity == 1:
+        expect(operator, left, Expr)
+        expect(operator, right, Expr)
         raise LogicError(
             f"`{operator}` cannot join two sets, {describe(left)} and {describe(right)}; "
             "`identity(s)` makes a relation of a set, and `s.holds(i)` tests membership"
@@ -338,8 +346,8 @@ def expect(operator: str, value: object, sort: type[Node]) -> None:
 
 
 def expect_arity(operator: str, expr: Expr, arity: int) -> Expr:
-    expect(operator, expr, Expr)
-    if expr.arity != arity:
+    if not isinstance(expr, Expr) or expr.arity != arity:
+        expect(operator, expr, Expr)
         raise LogicError(f"`{operator}` needs arity {arity}, not {describe(expr)}")
     return expr
 
@@ -351,8 +359,8 @@ def expect_closed(operator: str, node: Node) -> None:
 
 
 def same_arity(operator: str, left: Expr, right: Expr) -> int:
-    expect(operator, right, Expr)
-    if left.arity != right.arity:
+    if not isinstance(right, Expr) or left.arity != right.arity:
+        expect(operator, right, Expr)
         raise LogicError(
             f"`{operator}` needs equal arities, not {describe(left)} and {describe(right)}"
         )

@@ -18,6 +18,7 @@ from memsat.relational.nodes import (
     expect,
     expect_arity,
     expect_closed,
+    nothing,
     same_arity,
     strict,
     valid_arity,
@@ -44,7 +45,7 @@ def constant(tuples: Iterable[tuple[int, ...]], arity: int) -> Expr:
 
 
 def empty(arity: int) -> Expr:
-    return Empty(valid_arity(arity))
+    return nothing(valid_arity(arity))
 
 
 def table(arity: int, cells: Mapping[tuple[int, ...], Formula]) -> Expr:
@@ -53,7 +54,8 @@ def table(arity: int, cells: Mapping[tuple[int, ...], Formula]) -> Expr:
         return empty(arity)
     checked_tuples(cells, arity)
     for formula in cells.values():
-        expect("table", formula, Formula)
+        if formula is not TRUE:
+            expect("table", formula, Formula)
     return Expr("table", tuple(cells.values()), tuple(cells), valid_arity(arity))
 
 
@@ -116,8 +118,10 @@ def named(name: str, node: Term) -> Term:
 
 
 def _sort(operator: str, node: Term) -> type[Term]:
+    if isinstance(node, Expr):
+        return Expr
     expect(operator, node, Node)
-    return Expr if node.arity else Formula if isinstance(node, Formula) else IntExpr  # type: ignore[return-value]
+    return Formula if isinstance(node, Formula) else IntExpr  # type: ignore[return-value]
 
 
 def some(expr: Expr) -> Formula:

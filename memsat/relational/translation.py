@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import repeat
 from typing import Any, get_args
 
-from memsat.relational import matrices
+from memsat.relational import matrices, nodes
 from memsat.relational.acyclicity import acyclic_gate
 from memsat.relational.bounds import Bounds
 from memsat.relational.clauses import Clausifier
@@ -52,7 +52,7 @@ class Translator:
                 for stone in stepping_stones(node, self._layered):
                     self.value(stone)
             found = self.memo[key] = _RULES[node.op](self, node)
-            if node.arity:
+            if node.arity and found and node.op != "named":
                 self.algebra.account(found)
             elif node.free:
                 self.circuit.budget.grow(1)
@@ -132,7 +132,8 @@ class Translator:
 
     def _table(self, node: Node) -> Matrix:
         self._bounds.universe.check(node.data)
-        return self.algebra.build(zip(node.data, [self.value(f) for f in node.args], strict=True))
+        cells = [TRUE if f is nodes.TRUE else self.value(f) for f in node.args]
+        return self.algebra.build(zip(node.data, cells, strict=True))
 
     def _univ(self, node: Node) -> Matrix:
         return matrices.as_set(dict.fromkeys(range(self.algebra.size), TRUE))
@@ -267,8 +268,18 @@ class Translator:
     def _by_clauses(self, node: Node) -> int:
         return self.clausifier.gate(node)
 
-    _within = _equals = _holds = _some = _no = _one = _lone = _by_clauses
+    _within = _equals = _some = _no = _one = _lone = _by_clauses
     _irreflexive = _forall = _exists = _by_clauses
+
+    def _holds(self, node: Node) -> int:
+        if len(node.args) == 3:
+            sources, targets = self.atoms(node.args[1]), self.atoms(node.args[2])
+            if len(sources) == len(targets) == 1:
+                ((i, first),), ((j, second),) = sources.items(), targets.items()
+                if first == second == TRUE:  # one cell
+                    cell: int = self.value(node.args[0]).get(i, NO_ROW).get(j, FALSE)
+                    return cell
+        return self.clausifier.gate(node)
 
     def _acyclic(self, node: Node) -> int:
         return self.no_cycle(node.args[0])

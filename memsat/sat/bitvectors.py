@@ -32,7 +32,10 @@ def variable(circuit: Circuit, low: int, high: int) -> Bits:
 
 def number(truths: Sequence[bool]) -> int:
     """The integer whose bits have these values."""
-    return sum(1 << k for k, truth in enumerate(truths) if truth) - (truths[-1] << len(truths))
+    value = -truths[-1]
+    for truth in reversed(truths):
+        value = 2 * value + truth
+    return value
 
 
 def aligned(a: Bits, b: Bits) -> Iterable[tuple[int, int]]:

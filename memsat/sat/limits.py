@@ -40,7 +40,9 @@ class Budget:
         self._size += size
         if self._max_size is not None and self._size > self._max_size:
             raise SizeLimit(f"the formula needs more than {self._max_size:,} clauses")
-        self.work(size)
+        self._work += size
+        if self._work > _WORK_BETWEEN_CHECKS:
+            self.work(0)
 
     def foresee(self, size: int) -> None:
         """Give up now, if growth that is sure to come would pass the limit."""
