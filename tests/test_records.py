@@ -1,13 +1,14 @@
 """Records and nodes, against the standard library's frozen dataclasses."""
 
 import pickle
-from dataclasses import dataclass, field, replace
+from dataclasses import FrozenInstanceError, dataclass, field, replace
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from memsat.program import Constant, Span
-from memsat.records import record
+from memsat.records import frozen, record
 
 
 def point(decorate):
@@ -20,7 +21,7 @@ def point(decorate):
     return decorate(Point)
 
 
-OURS, PLAIN = point(record), point(dataclass(frozen=True, slots=True))
+RECORD, FROZEN, PLAIN = point(record), point(frozen()), point(dataclass(frozen=True, slots=True))
 arguments = st.lists(st.integers(0, 1), min_size=1, max_size=3)
 
 
@@ -30,7 +31,12 @@ def test_a_record_compares_hashes_and_prints_as_a_dataclass(first, second):
         a, b = cls(*first), cls(*second)
         return a == b, a != b, a == tuple(first), hash(a), repr(a), repr(replace(b, y=7))
 
-    assert behaviour(OURS) == behaviour(PLAIN)
+    assert behaviour(RECORD) == behaviour(FROZEN) == behaviour(PLAIN)
+
+
+def test_a_frozen_record_cannot_be_changed():
+    with pytest.raises(FrozenInstanceError):
+        FROZEN(1).x = 2
 
 
 def test_nodes_with_equal_fields_differ():

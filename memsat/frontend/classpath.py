@@ -2,10 +2,11 @@
 
 import os
 import re
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 from memsat.program import Limits
+from memsat.records import frozen
 
 _JDK_PREFIXES = ("java/", "javax/", "jdk/", "sun/", "com/sun/", "org/w3c/", "org/xml/", "org/ietf/")
 _PART = r"[^/\\.:;\[\x00\ud800-\udfff]+"  # so that no name leads out of a folder
@@ -33,7 +34,7 @@ class ClassHome(NamedTuple):
         return root if inside == os.path.abspath(self.folder) else None
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class ClassPath:
     """The JDK, the `home` of a compiled test, and then `entries`: folders, jars and `folder/*`.
 

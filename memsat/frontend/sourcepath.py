@@ -1,10 +1,11 @@
 """Where the source of a test's other classes is found. A file is read when its class is needed."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 from memsat.frontend.classpath import ClassPath
+from memsat.records import frozen
 
 
 class Companion(NamedTuple):
@@ -30,7 +31,7 @@ class Home(NamedTuple):
 Lookup = Companion | Unread | None
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class SourcePath:
     """The test's own packages, then `entries`, then its project's other modules.
 

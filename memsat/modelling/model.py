@@ -2,14 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Collection, Container, Iterator, Set
-from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
 from typing import Any, ClassVar, TypeVar
 
 from memsat.modelling.execution import Anything as Anything
 from memsat.modelling.execution import Execution
-from memsat.records import record
+from memsat.records import frozen, record
 from memsat.relational import Expr, Formula, no
 
 Method = TypeVar("Method", bound=Callable[..., Formula])
@@ -43,7 +42,7 @@ class Values(Enum):
     ACYCLIC = auto()  # there is no such cycle
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Promises:
     """Consequences of a model's axioms, which make a verdict cheaper. Cores do not use them."""
 

@@ -1,13 +1,13 @@
 """Places in source text, and the errors that point at them."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import total_ordering
 from operator import attrgetter
 
-from memsat.records import record
+from memsat.records import frozen, record
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Inside:
     """A method of a library, with the source file and line if its class file gives them."""
 

@@ -1,11 +1,10 @@
 """How large an input may be. Each default is well above real use."""
 
-from dataclasses import dataclass
-
 from memsat.program.errors import SourceError, Span, TooLarge
+from memsat.records import frozen
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Limits:
     file_size: int = 1_000_000  # bytes
     nesting: int = 200  # levels of blocks, expressions or calls

@@ -1,12 +1,11 @@
 """What `atomic` answers."""
 
-from dataclasses import dataclass
-
+from memsat.records import frozen
 from memsat.results.verdicts import Result
 from memsat.results.witness import Witness
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class CallResult:
     """`ending` is returns, throws, fails, hangs or unfinished.
 
@@ -18,7 +17,7 @@ class CallResult:
     result: str | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class ScenarioResult:
     """The calls of one execution. `sequential` has, for each outcome that calls made one at a
     time can have, the results in the order of `before`, the `threads` and `after`.
@@ -32,7 +31,7 @@ class ScenarioResult:
     source: str  # as a test
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Coverage:
     """Of the `scenarios` up to `size`, so many were `checked`.
 
@@ -58,7 +57,7 @@ class Coverage:
     objects: tuple[str, ...] = ()  # a sentence for each call whose result is compared in part
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class AtomicResult(Result):
     """`test` is the class, and `left_out` has a sentence for each method that was not called."""
 

@@ -1,13 +1,14 @@
 """What `core` answers: cores, their cycles, and the schedule of an allowed outcome."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
+from memsat.records import frozen
 from memsat.results.verdicts import CheckResult, Member
 from memsat.results.witness import Event, Witness
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Link:
     """`relation` leads from `event` to that of the next link, and from the last to the first."""
 
@@ -15,7 +16,7 @@ class Link:
     relation: str
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Cycle:
     """`axiom` forbids it. That is None where the model's axioms do so only together."""
 
@@ -23,7 +24,7 @@ class Cycle:
     links: tuple[Link, ...]
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Overtaking:
     """`later` follows `earlier` in its thread, and yet takes effect first."""
 
@@ -31,7 +32,7 @@ class Overtaking:
     later: Event
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Schedule:
     """How an execution comes about on one shared memory.
 
@@ -47,7 +48,7 @@ class Schedule:
     cycle: Cycle | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Opening:
     """The execution that appears when `member` is dropped, and the `cycle` that it forbade there.
 
@@ -60,7 +61,7 @@ class Opening:
     cycle: Cycle | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Core:
     """A minimal core, with an opening for each member, and a cycle that the outcome would need."""
 
@@ -69,7 +70,7 @@ class Core:
     cycle: Cycle | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class CoreResult(CheckResult):
     """The verdict is that of the test less the `dropped` members.
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from memsat.records import frozen
 from memsat.results.verdicts import Result
 from memsat.results.witness import Witness
 
@@ -19,7 +20,7 @@ class Edit:
     removed: str = ""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class FixResult(Result):
     """`fixed` comes with the least `edits`; `imports` are what they need in order to compile.
 

@@ -1,12 +1,11 @@
 """What `races` answers."""
 
-from dataclasses import dataclass
-
+from memsat.records import frozen
 from memsat.results.verdicts import Result
 from memsat.results.witness import Event, Witness
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Race:
     """Two events of `witness`, a sequentially consistent execution, that nothing orders."""
 
@@ -16,6 +15,6 @@ class Race:
     witness: Witness
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class RacesResult(Result):
     races: tuple[Race, ...] = ()

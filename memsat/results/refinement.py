@@ -1,12 +1,11 @@
 """What `refine` answers."""
 
-from dataclasses import dataclass
-
+from memsat.records import frozen
 from memsat.results.verdicts import Member, Result
 from memsat.results.witness import Outcome, Witness
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class RefineResult(Result):
     """`file` and `test` are the second program's. The first new outcome has a `witness` there,
     and a `core` in the first program. `compared` lists the names that the two share.

@@ -1,14 +1,14 @@
 """What `explore` answers: a run of the store-buffer machine, and the size of the search."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 from memsat.program import Value
+from memsat.records import frozen
 from memsat.results.verdicts import OutcomesResult, Result
 from memsat.results.witness import Ending, Place
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Pending:
     """A write in a buffer."""
 
@@ -16,7 +16,7 @@ class Pending:
     value: Value
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Step:
     """One move of the machine, with each thread's buffer, oldest first, and the memory after it.
 
@@ -39,7 +39,7 @@ class Step:
     memory: Mapping[str, Value]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Trace:
     """Steps that lead to the failures in `endings`; a hang has the kinds deadlock and spins.
 
@@ -54,7 +54,7 @@ class Trace:
     endings: tuple[Ending, ...]
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class ExploreResult(Result):
     """`states` and `transitions` are summed over the searches that the answer took.
 
@@ -69,7 +69,7 @@ class ExploreResult(Result):
     buffers: str = "exact"
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class ExploreOutcomesResult(OutcomesResult):
     """The further fields are those of `ExploreResult`. `set` buffers may list too much."""
 

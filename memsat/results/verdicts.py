@@ -1,8 +1,8 @@
 """Verdicts, and the results of the commonest questions."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 
+from memsat.records import frozen
 from memsat.results.witness import Ending, Outcome, Witness
 
 
@@ -18,7 +18,7 @@ class Verdict(StrEnum):
     ERROR = "error"
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Member:
     """Something that a person wrote: `kind` is axiom, program or assertion.
 
@@ -33,7 +33,7 @@ class Member:
     formula: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Stats:
     """The size of the largest formula solved, and the time that the whole query took."""
 
@@ -42,7 +42,7 @@ class Stats:
     seconds: float = 0.0
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Result:
     """`bounds` says, in a sentence each, which bounds cut something off that could matter."""
 
@@ -61,7 +61,7 @@ class Result:
         return bool(self.bounds)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class CheckResult(Result):
     """`expected` is what the test expects by its nature: a jcstress test expects forbidden.
 
@@ -77,7 +77,7 @@ class CheckResult(Result):
     deadlocks: bool | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Grade:
     """What a jcstress test calls a result, or an id that no result reaches."""
 
@@ -86,7 +86,7 @@ class Grade:
     description: str
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Condition:
     """A litmus test's proposition, with the executions that do and do not satisfy it.
 
@@ -100,7 +100,7 @@ class Condition:
     negative: int | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class OutcomesResult(Result):
     """The final states of the executions in which every thread runs to its end, sorted.
 
@@ -118,13 +118,13 @@ class OutcomesResult(Result):
     unreached: tuple[Grade, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class CountResult(Result):
     executions: int | None = None
     counted: str | None = None  # what tells two executions apart
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class VerifyResult(CheckResult):
     """The failure is among the witness's `endings`. With `termination`, `holds` covers hangs."""
 
@@ -132,7 +132,7 @@ class VerifyResult(CheckResult):
     unroll: int | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class ModelInfo:
     name: str
     aliases: tuple[str, ...]
@@ -142,6 +142,6 @@ class ModelInfo:
     definitions: tuple[tuple[str, str], ...] = ()  # the derived relations, by name
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class StageResult(Result):
     text: str = ""

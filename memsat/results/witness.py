@@ -1,16 +1,17 @@
 """An execution as plain data."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from memsat.program import Inside, Value
+from memsat.records import frozen
 
 Outcome = Mapping[str, Value]
 
 FAILURES = ("assertion", "exception", "deadlock", "spins")  # the kinds of `Ending` that fail
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Place:
     """A piece of source, with its text on one line."""
 
@@ -19,7 +20,7 @@ class Place:
     text: str
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Event:
     """One action of an execution. An initial write has no thread.
 
@@ -42,7 +43,7 @@ class Event:
     stale: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@frozen()
 class Ending:
     """Why a thread stopped short: `kind` is assertion, exception, bound or waiting.
 
@@ -55,7 +56,7 @@ class Ending:
     place: Place
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Miss:
     """The `read` does not see the `write`. These are ids of events.
 
@@ -72,7 +73,7 @@ class Miss:
     in_library: bool = False
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Cause:
     """Why an execution fails. `order` is the interleaving of its events that comes closest to it.
 
@@ -88,7 +89,7 @@ class Cause:
     unnotified: tuple[int, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Witness:
     """An execution. Each thread's events are in program order.
 

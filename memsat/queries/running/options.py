@@ -1,17 +1,18 @@
 """The options that every query takes. They mean what the command line's do."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from os import PathLike, fspath, pathsep
 from typing import Literal
 
 from memsat.frontend import Paths, read_decoded
 from memsat.frontend.settings import MacroFile
 from memsat.program import Limits, SourceError
+from memsat.records import frozen
 from memsat.sat import SOLVERS as SOLVERS
 from memsat.sat import check_solver as check_solver
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@frozen(kw_only=True)
 class Options:
     unroll: int | Literal["auto"] = 2
     speculations: int | None = None  # None: as many as completeness needs
