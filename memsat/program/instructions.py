@@ -286,10 +286,15 @@ class Iterate:
     Every cycle of the control-flow graph passes one. Its loop is the code from the target of the
     first later jump that leads back over it, up to that jump. A loop that counts but can also
     leave early runs past the bound only when it is `patient`.
+
+    It gets `least` iterations under any bound. To need more is the gap `beyond`, if there is one.
     """
 
     span: Span
     patient: bool = True
+    least: int = 0
+    beyond: "Refuse | None" = None
+    short: int = 8  # with no more iterations, it is never cut for its length alone
 
 
 @node

@@ -3,15 +3,17 @@
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import field, replace
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, TypeVar
 
 from memsat.program.errors import Span
 from memsat.program.expressions import Expression
 from memsat.program.grading import TERMINATED, Grading
-from memsat.program.instructions import LEFT_OUT, Cutoff, Instruction, Refuse, Shown
+from memsat.program.instructions import LEFT_OUT, Cutoff, Instruction, Iterate, Refuse, Shown
 from memsat.program.locations import Location
 from memsat.program.values import HeapObject, Value, java_text, present
 from memsat.records import node, record
+
+_I = TypeVar("_I")
 
 
 @node
@@ -77,18 +79,20 @@ class Program:
     @property
     def has_gaps(self) -> bool:
         code = (instruction for thread in self.threads for instruction in thread.code)
-        return any(isinstance(each, Refuse) and each.gap for each in code)
+        refusals = (each.beyond if isinstance(each, Iterate) else each for each in code)
+        return any(isinstance(each, Refuse) and each.gap for each in refusals)
 
     def with_gap(self, gap: Hashable) -> "Program":
         """Each refusal that is no gap yet becomes this one."""
-        return self._with_refusals(lambda r: r if r.gap else replace(r, gap=gap, subject=None))
+        return self._with_each(Refuse, lambda r: r if r.gap else replace(r, gap=gap, subject=None))
 
     def with_gaps_cut(self) -> "Program":
-        return self._with_refusals(lambda r: Cutoff(r.span, LEFT_OUT) if r.gap else r)
+        cut = self._with_each(Refuse, lambda r: Cutoff(r.span, LEFT_OUT) if r.gap else r)
+        return cut._with_each(Iterate, lambda loop: replace(loop, beyond=None))
 
-    def _with_refusals(self, changed: Callable[[Refuse], Instruction]) -> "Program":
+    def _with_each(self, kind: type[_I], changed: Callable[[_I], Instruction]) -> "Program":
         threads = (
-            replace(each, code=tuple(changed(i) if isinstance(i, Refuse) else i for i in each.code))
+            replace(each, code=tuple(changed(i) if isinstance(i, kind) else i for i in each.code))
             for each in self.threads
         )
         return replace(self, threads=tuple(threads))

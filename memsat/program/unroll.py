@@ -41,7 +41,6 @@ from memsat.records import record
 
 # A counting loop that can also leave early is a retry loop, whose count may be huge.
 RETRIES = 32
-SHORT = 8  # a loop of no more iterations is never cut for its length alone
 
 
 @record
@@ -201,8 +200,8 @@ class _Unroller:
                 self._go(target, paths)
             case Branch():
                 self._branch(pc, instruction, paths)
-            case Iterate(_, patient):
-                self._iterate(pc, RETRIES if patient else 0, paths)
+            case Iterate():
+                self._iterate(pc, instruction, paths)
             case Assert():
                 self._assert(pc, instruction, paths)
             case Throw(span, exception):
@@ -210,15 +209,8 @@ class _Unroller:
                 self._go(len(self.code), paths)
             case Cutoff(_, what):
                 self._cut(pc, paths, what)
-            case Refuse(span, message, hint, gap, subject):
-                if paths.guard == ALWAYS and not gap:
-                    raise instruction.error
-                self.may_block |= bool(paths.held)
-                value = self.emitter.value(subject or ZERO, paths.registers)
-                more = {"hint": hint, "gap": gap, "subject": value}
-                self.emitter.stop(paths.guard, StopKind.REFUSAL, span, message, **more)
-                if self.how.overrun is Overrun.REFUSALS:
-                    self.overrunning.append((pc, paths))
+            case Refuse():
+                self._refuse(pc, instruction, paths)
             case Block(span, parts):
                 self._block(span, parts, paths)
             case Pause(_, progress):
@@ -243,6 +235,16 @@ class _Unroller:
                             instruction, paths, paths.registers[instruction.target]
                         )
                 self._go(pc + 1, paths)
+
+    def _refuse(self, pc: int, refusal: Refuse, paths: Paths) -> None:
+        if paths.guard == ALWAYS and not refusal.gap:
+            raise refusal.error
+        self.may_block |= bool(paths.held)
+        value = self.emitter.value(refusal.subject or ZERO, paths.registers)
+        more = {"hint": refusal.hint, "gap": refusal.gap, "subject": value}
+        self.emitter.stop(paths.guard, StopKind.REFUSAL, refusal.span, refusal.message, **more)
+        if self.how.overrun is Overrun.REFUSALS:
+            self.overrunning.append((pc, paths))
 
     def _start(self, start: Start, paths: Paths) -> None:
         action, daemon = self.emitter.start(start, paths), self.emitter.holds(start.daemon, paths)
@@ -287,12 +289,13 @@ class _Unroller:
             paths.guard = falls
             self._go(pc + 1, paths)
 
-    def _iterate(self, pc: int, retries: int, paths: Paths) -> None:
+    def _iterate(self, pc: int, marker: Iterate, paths: Paths) -> None:
         if pc not in self.loops:
             self.loops[pc] = find_loop(self.code, pc)
         assert self.live is not None
         paths.keep(self.live[pc])
-        trip, span = Trip(self.loops[pc], self.iterations.mark(paths)), self.code[pc].span
+        trip, span = Trip(self.loops[pc], self.iterations.mark(paths)), marker.span
+        retries = RETRIES if marker.patient else 0
         if last := paths.trips.get(pc):
             trip.count, trip.decisions = last.count + 1, last.decisions
             trip.may_leave, trip.pauses = last.may_leave, dict(last.pauses)
@@ -306,7 +309,10 @@ class _Unroller:
                 trip.idle = self._stop_when_idle(pc, last, paths, what)
                 if paths.guard == NEVER:
                     return
-            if last.count >= bound:
+            if marker.beyond and not constant and last.count >= max(self.how.bound, marker.least):
+                self._refuse(pc, marker.beyond, paths)
+                return
+            if last.count >= max(bound, marker.least):
                 if not constant:
                     self._cut(
                         pc, paths, what, trip.idle, repetition=self._repetition(pc, last, paths)
@@ -315,7 +321,7 @@ class _Unroller:
                 if span in self.shortened:
                     self._cut(pc, paths, what, long=True)
                     return
-                self._count(span, trip.count)
+                self._count(marker, trip.count)
         paths.trips[pc] = trip
         self._go(pc + 1, paths)
 
@@ -335,10 +341,10 @@ class _Unroller:
         paths.guard = guards.both(paths.guard, guards.negate(spent))
         return (guards.term(once),) if retry.may_race else ()
 
-    def _count(self, loop: Span, count: int) -> None:
-        self.counts[loop] = max(count, self.counts.get(loop, 0))
+    def _count(self, loop: Iterate, count: int) -> None:
+        self.counts[loop.span] = max(count, self.counts.get(loop.span, 0))
         most = self.how.most_actions
-        if most and count > SHORT and len(self.emitter.actions) > most:
+        if most and count > loop.short and len(self.emitter.actions) > most:
             raise TooLarge("the loops are too long")
 
     @property

@@ -83,6 +83,7 @@ _OF_THREADS = ("Thread", "LockSupport", "Duration", "StampedLock")
 # What these give differs from run to run, and a subclass of one is refused.
 UNREPEATABLE = ("System", "Runtime", "Random", "ThreadLocalRandom", "Date", "Logger", "Level")
 UNREPEATABLE += ("ProcessHandle", "IntStream")
+BUILDERS = ("StringBuilder", "StringBuffer")
 _QUEUES = ("ArrayBlockingQueue", "LinkedBlockingQueue")
 _NOT_EXTENDED = ("ArrayList", "LinkedList", "ArrayDeque", "CompletableFuture", *_QUEUES)
 # One thread must not block: when each of these may be called.
@@ -114,6 +115,8 @@ def _gives_inexact_text(name, member):
         return True
     if models()[name].package == "java.nio":
         return True  # it names a class that the JDK keeps to itself
+    if member.name in ("floatValue", "doubleValue"):
+        return name not in (*BOXES.values(), "Float", "Double")  # a variable can be many numbers
     if member.name == "hashCode":
         return name not in (*BOXES.values(), "String")
     if member.name == "toString":
@@ -158,7 +161,7 @@ def _constructors(name):
 def _new(rng, name, cls=None, safe=False):
     member = rng.choice(_constructors(name))
     arguments = _arguments(rng, member)
-    if member.parameters == ("int",) and ("Array" in name or name == "StringBuilder"):
+    if member.parameters == ("int",) and ("Array" in name or name in BUILDERS):
         arguments = [rng.choice(["0", "2", "3", "-1"])]
     if arguments and name in _QUEUES:
         arguments = [rng.choice(["1", "2"] if safe else ["0", "1"])]

@@ -127,7 +127,7 @@ def test_a_loop_spins_unless_a_clock_or_chance_can_end_it(loop, spins):
         ('System.out.printf("%d %d", 1);', "too few arguments"),
         ('String s = "%"; System.out.printf("a" + s);', "joined from unknown text"),
         ("try { x /= x; } catch (Exception e) { assert e.getMessage() != null; }", "the JDK made"),
-        ("var s = new StringBuilder(); new Thread(() -> s.append(1)).start();", "sharing a"),
+        ('boolean b = ("" + System.nanoTime()).isEmpty();', "looking into a string"),
     ],
 )
 def test_what_we_cannot_answer_exactly_is_refused_by_line(body, cause):

@@ -12,7 +12,7 @@ pytestmark = needs_jdk
 
 IMPORTS = "".join(
     f"import java.util.{package}*;"
-    for package in ("", "function.", "concurrent.", "concurrent.atomic.")
+    for package in ("", "function.", "stream.", "concurrent.", "concurrent.atomic.")
 )
 # Each leaves a number in `r`.
 CALLS = {
@@ -34,6 +34,9 @@ CALLS = {
     "for (int v : l) r += v;",
     "Draining": "var q = new ArrayBlockingQueue<Integer>(2); q.put(3);"
     "r = q.drainTo(new ArrayList<>());",
+    "Streams": "r = IntStream.range(0, 3).map(v -> v * v).sum() + Stream.of(7).toList().get(0);",
+    "Mismatches": "r = Arrays.mismatch(new int[] {1, 2, 3}, new int[] {1, 2, 4});",
+    "Constants": "r = new HashMap<>(Map.of(1, 2)).get(1);",
     "Priorities": "var q = new PriorityBlockingQueue<Integer>(); q.put(3); q.put(1); r = q.take();",
 }
 
@@ -101,6 +104,13 @@ def test_threads_get_what_some_order_of_their_calls_gives(test, expected):
     assert (states(result), result.bounded, result.exceptions) == (expected, False, ())
 
 
+def test_a_loop_of_the_jdk_gets_the_iterations_that_it_needs():
+    walk = "int[] seen = {0}; m.forEach((k, v) -> seen[0] += v); int r = seen[0];"
+    field = "Map<Integer, Integer> m = new HashMap<>(Map.of(1, 1))"
+    result = memsat.outcomes(shared(field, "m.put(1, 5);", "", walk), "sc")
+    assert ([each["c.r"] for each in result.outcomes], result.bounded) == ([5], False)
+
+
 def test_leaving_calls_and_loops_out_changes_no_outcome(monkeypatch):
     racy = shared("BitSet s = new BitSet(64)", "s.set(1);", "s.set(2);", "int n = s.cardinality();")
     tests = (racy, COPIES)
@@ -141,7 +151,8 @@ def test_racing_threads_do_not_push_each_other_past_a_refusal():
     [
         ("new ReentrantLock().hasQueuedThreads();", "`ReentrantLock.hasQueuedThreads`"),
         ("Thread.currentThread().getState();", "`Thread.getState`"),
-        ('new StringBuilder("ab").setLength(1);', "`StringBuilder.setLength`"),
+        ("new StringBuilder().capacity();", "`StringBuilder.capacity`"),
+        ("List.of(1).parallelStream().count();", "a parallel stream"),
         ("Object in = System.in;", "`System.in`"),
         ('new java.io.FileInputStream("x");', "`FileInputStream`"),
     ],

@@ -181,8 +181,7 @@ def test_each_modelled_method_has_the_jdks_signature():
     since_21 = ("close", "newThreadPerTaskExecutor", "newVirtualThreadPerTaskExecutor")
     hidden = (*since_21, "getUnsafe")  # which the JDK hides from reflection
     # These are public only through bridges, which the reflection leaves out.
-    theirs.add(("StringBuilder", "charAt", ("int",), "char", False, False))
-    theirs.add(("StringBuilder", "length", (), "int", False, False))
+    theirs |= {("StringBuilder", *rest) for name, *rest in theirs if name == "StringBuffer"}
     assert {each for each in ours - theirs if each[1] not in hidden} == set()
 
 

@@ -78,3 +78,14 @@ def test_an_iteration_may_miss_an_earlier_change_and_see_a_later_one():
 def test_a_computation_may_not_change_its_map():
     with pytest.raises(memsat.SourceError, match="inside one of its own computations"):
         results('m.computeIfAbsent("k", k -> m.put("j", 1));', "")
+
+
+@needs_jdk
+def test_a_main_can_walk_a_map_without_meeting_a_bound():
+    text = f"""{IMPORTS} class T {{ public static void main(String[] args) throws Exception {{
+        var m = new ConcurrentHashMap<String, Integer>();
+        Thread t = new Thread(() -> m.put("a", 1));
+        t.start(); m.put("b", 2); t.join(); m.replaceAll((k, v) -> 2 * v);
+        int sum = 0; for (int v : m.values()) sum += v; assert sum == 6; }} }}"""
+    result = memsat.verify(memsat.parse(text))
+    assert (result.verdict, result.bounded) == ("holds", False)

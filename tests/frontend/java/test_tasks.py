@@ -174,8 +174,8 @@ def test_a_program_ends_as_the_javadoc_says(name):
             "an earlier task may have set",
         ),
         (
-            "Executors.newCachedThreadPool();" * 3
-            + f'{ONE} p.submit(() -> {NAME}.equals("pool-4-thread-1"));',
+            "new Thread(() -> Executors.newCachedThreadPool()).start();"
+            + f'{ONE} p.submit(() -> {NAME}.equals("pool-1-thread-1"));',
             "looking into a string",
         ),
         ("var l = new ArrayList<>(); for (int i = 0; i < 17; i++) l.add(i);", "more than 16"),

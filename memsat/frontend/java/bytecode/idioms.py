@@ -6,7 +6,7 @@ from memsat.frontend.java.bytecode.classes import CompiledClass
 from memsat.frontend.java.bytecode.classfile import Damaged, Reference
 from memsat.frontend.java.bytecode.generated import constant_named
 from memsat.frontend.java.code.classes import CONSTRUCTOR
-from memsat.frontend.java.code.folding import ZERO
+from memsat.frontend.java.code.folding import ZERO, binary
 from memsat.frontend.java.code.heap import Instance
 from memsat.frontend.java.code.operations import Satisfies, Variable
 from memsat.frontend.java.code.types import CHAR
@@ -20,6 +20,7 @@ from memsat.program import Constant, Expression
 
 _STREAM = "java/io/PrintStream"
 _ENUM_UNIVERSES = (("java/util/EnumSet", "getUniverse"), ("java/util/EnumMap", "getKeyUniverse"))
+_IN_PARALLEL = ("valuateParallel", "valuateParallelLazy")
 _KOTLIN_NULL_CHECKS = ("checkNotNull", "checkNotNullParameter", "checkNotNullExpressionValue")
 
 
@@ -64,6 +65,12 @@ def special_call(b: Builder, method: Reference, arguments: Sequence[Operand]) ->
         pattern = arguments[0]._replace(type=b.universe.library_type("String"))
         parts = formatted_values(b, [pattern, arguments[1]], b.span)
         return b.as_value(joined(b, parts), b.span).value
+    if (owner, name) == ("java/lang/String", "format"):
+        raise Unsupported("a format with a `Locale` in a class file", None, "check the source")
+    if (owner, name) == ("jdk/internal/util/ArraysSupport", "vectorizedMismatch"):
+        return b.copy(binary("^", arguments[4].value, Constant(-1)))  # all is left to the caller
+    if owner.startswith("java/util/stream/") and name.endswith(_IN_PARALLEL):
+        raise Unsupported("a parallel stream", None, "use threads, or an executor")
     if (owner.rpartition("/")[2], name) == ("Fence", "order"):
         hint = "check the source, or use the fences of `VarHandle`"
         raise Unsupported("`Fence.order` in a class file", None, hint)

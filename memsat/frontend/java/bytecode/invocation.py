@@ -14,7 +14,7 @@ from memsat.frontend.java.bytecode.members import find_method
 from memsat.frontend.java.bytecode.patterns import SWITCHES, matching_case
 from memsat.frontend.java.bytecode.signatures import split_descriptor
 from memsat.frontend.java.code.classes import CONSTRUCTOR, JavaClass
-from memsat.frontend.java.code.folding import ZERO
+from memsat.frontend.java.code.folding import ONE, ZERO
 from memsat.frontend.java.code.operations import Access, Code, Initialise, Return, Variable
 from memsat.frontend.java.code.types import VOID, Type
 from memsat.frontend.java.errors import Unsupported
@@ -39,8 +39,9 @@ _FOR_THE_JVM = (
     "initIDs",
     "initializeFromArchive",
     "ensureClassInitialized",
-    "getRandomSeedForDumping",
 )
+# With a seed from here, `Set.of` and `Map.of` have one order. Without, they would ask a clock.
+_SALT = "jdk/internal/misc/CDS", "getRandomSeedForDumping"
 _ARGUMENT, _CONSTANT = "\1", "\2"
 
 
@@ -76,6 +77,13 @@ def _call(
 ) -> Expression:
     if (special := special_call(b, reference, arguments)) is not None:
         return special
+    if reference.name == "getJavaUtilCollectionAccess" and b.caller.in_jdk:
+        return ZERO
+    if reference.owner == "jdk/internal/access/JavaUtilCollectionAccess":  # which only delegates
+        reference = reference._replace(owner="java/util/ImmutableCollections")
+        how, arguments = "invokestatic", arguments[1:]
+    if reference[:2] == _SALT:
+        return ONE
     if reference.name in _FOR_THE_JVM and b.caller.package.startswith(("java.", "jdk.", "sun.")):
         return ZERO
     if reference.owner == "java/lang/invoke/VarHandle" and how == "invokevirtual":
@@ -113,7 +121,7 @@ def _dynamic(
             raise Damaged("a concatenation does not fit its recipe")
         return _joined(b, recipe, {_ARGUMENT: arguments, _CONSTANT: [string(b, t) for t in fixed]})
     if factory == "ObjectMethods":
-        return Operand(record_method(b, cls, name, constants[2:], arguments), result)
+        return Operand(record_method(b, cls, name, arguments), result)
     raise Unsupported(f"`{name}`, which `{factory}.{method.name}` links,")
 
 

@@ -48,6 +48,7 @@ _NEW_ARRAYS = dict(enumerate("ZCFDBSIJ", 4))
 # The words that an instruction copies or drops, and those that the copy goes under.
 _SHUFFLES = {"pop": (1, None), "pop2": (2, None), "dup": (1, 0), "dup_x1": (1, 1)}
 _SHUFFLES |= {"dup_x2": (1, 2), "dup2": (2, 0), "dup2_x1": (2, 1), "dup2_x2": (2, 2)}
+_SEQUENTIAL_PACKAGES = ("java.util", "java.util.stream", "jdk.internal.util")
 _CONSTANTS = {
     classfile.INTEGER: "i",
     classfile.LONG: "l",
@@ -68,6 +69,7 @@ def builder_for(context: Context, cls: CompiledClass, span: Span) -> Builder:
 def finished(b: Builder, cls: CompiledClass, name: str) -> Code:
     code = Code(name, b.parameters, b.emitted, not cls.is_the_users)
     code.compiled, code.source_file = code.in_library, cls.source_file if cls.has_lines else None
+    code.sequential = cls.in_jdk and cls.package in _SEQUENTIAL_PACKAGES
     if not cls.in_jdk:
         code.statics = partial(_statics, code)
     return code

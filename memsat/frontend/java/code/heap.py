@@ -52,6 +52,8 @@ class Rope(NamedTuple):
     """The text of a string that linking cannot work out. Its hidden fields hold the operands."""
 
     pieces: tuple[str | Field, ...]
+    constructed: bool = False  # by `new String`, and so with an identity of its own
+    size: Field | None = None  # with this, the one piece is an array that holds so many operands
 
 
 class Instance(NamedTuple):
@@ -112,9 +114,9 @@ class Heap:
     def is_built(self, reference: int) -> bool:
         """Whether this is a string that was made at run time, whose identity we do not keep."""
         found = self.objects.get(reference)
-        return self.is_rope(reference) or bool(
-            found and found.synthetic and isinstance(found.denotes, str)
-        )
+        if found and isinstance(found.denotes, Rope):
+            return not found.denotes.constructed
+        return bool(found and found.synthetic and isinstance(found.denotes, str))
 
     def type_of(self, cell: Cell) -> ValueType:
         if isinstance(cell.part, Field):

@@ -98,6 +98,7 @@ class Known(NamedTuple):
     value: Expression
     what: str
     hint: str | None = None
+    most: int = 32
 
 
 class Box(NamedTuple):
@@ -272,6 +273,7 @@ class Code:
         self.in_library = in_library
         self.model: str | None = None  # the `@Model` class that it belongs to
         self.compiled = False  # whether it is a library's, from a class file
+        self.sequential = False  # of a collection or a text, where no loop waits for a thread
         self.source_file: str | None = None  # of a class file that has lines
         self.initialises: JavaClass | None = None  # if it can go on after a statement that fails
         self.statements: list[int] = []  # where those start

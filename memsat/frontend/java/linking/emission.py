@@ -30,7 +30,6 @@ from memsat.program import (
     Freeze,
     Holds,
     Inside,
-    Iterate,
     Join,
     Jump,
     Lock,
@@ -151,7 +150,7 @@ class Inliner:
                     op.target, self.value(binary("|", Constant(box(0, op.type)), payload, 64))
                 )
             case ops.LoopBody() if frame.code.loops[position][1] in frame.reached:
-                out.add(Iterate(span))
+                out.add(self.memory.gaps.iterations(frame.code, position, span))
             case Choose():
                 out.add(replace(op, span=span, target=self.prefix + op.target))
             case ops.Ask(fact=ops.Fact.SOME_BITS):

@@ -8,15 +8,16 @@ from collections import defaultdict
 from collections.abc import Hashable, Set
 from dataclasses import replace
 
-from memsat.frontend.java.code.operations import Code, Known
+from memsat.frontend.java.code.operations import Code, Invoke, Known
 from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.linking.frames import Frame
 from memsat.frontend.java.linking.sets import Values
-from memsat.program import Refuse, Span
+from memsat.program import Iterate, Refuse, Span
 
 _SMALL_CODE = 40  # operations
 _FEW_VALUES = 8
 _MOST_VALUES = 32
+_ITERATIONS = (5, 17)  # the second covers the table of a new `HashMap`
 
 
 Path = tuple[tuple[int, str], ...]  # 0 and a thread, then the position and callee of each call
@@ -88,6 +89,20 @@ class Gaps:
             return None
         return replace(Unsupported(f"a loop of `{code.name}`").refusal(span), gap=gap)
 
+    def iterations(self, code: Code, body: int, span: Span) -> Iterate:
+        """A loop over a collection gets those that an execution needs, up to a limit."""
+        loop = Iterate(span, short=_ITERATIONS[-1]) if code.in_library else Iterate(span)
+        if not code.sequential:
+            return loop
+        least, (head, back) = 0, code.loops[body]
+        calls = any(isinstance(op, Invoke) for op in code.operations[head:back])
+        for more in _ITERATIONS if calls else _ITERATIONS[-1:]:
+            if (gap := (code.name, body, more)) not in self._filled:
+                refusal = Unsupported(f"a loop of `{code.name}`").refusal(span)
+                return replace(loop, least=least, beyond=replace(refusal, gap=gap))
+            least = more
+        return replace(loop, least=least)
+
     def values(
         self, code: Code, position: int, possible: Values, earlier: frozenset[int] | None
     ) -> frozenset[int]:
@@ -101,9 +116,7 @@ class Gaps:
     def for_others(self, code: Code, position: int, op: Known, span: Span) -> Refuse:
         gap = code.name, position
         refusal = Unsupported(op.what, span, op.hint).refusal(span)
-        return (
-            refusal if len(self._filled.get(gap, ())) > _MOST_VALUES else replace(refusal, gap=gap)
-        )
+        return refusal if len(self._filled.get(gap, ())) > op.most else replace(refusal, gap=gap)
 
 
 def _site(path: Path) -> tuple[str, int, str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Set
 from memsat.frontend.java.code.classes import Field, JavaClass
 from memsat.frontend.java.code.heap import ANY_BOXES, MONITOR, STATIC, Cell
 from memsat.frontend.java.code.operations import Access
+from memsat.frontend.java.code.types import Type
 from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.linking.analysis import Analysis
 from memsat.frontend.java.linking.frames import Frame
@@ -164,8 +165,15 @@ class Memory:
             owner,
             declared,
             boxes=boxes,
-            role=field.role if isinstance(field, Field) else Role.ORDINARY,
+            role=field.role
+            if isinstance(field, Field)
+            else _role_of_element(heap[cell.owner].type),
         )
+
+
+def _role_of_element(array: Type) -> Role:
+    cls = array.element.declaration if array.element else None
+    return Role.HIDDEN if cls and cls.in_library and "private" in cls.words else Role.ORDINARY
 
 
 def _reached(roots: set[int], edges: list[tuple[int, int]]) -> set[int]:

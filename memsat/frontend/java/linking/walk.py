@@ -194,7 +194,8 @@ class Walk:
                     frame.stops[self.position] = gap
                     return False
                 sizes = (len(state.get(counter) or ()) for counter in op.counters)
-                frame.trips[self.position] = max(sizes, default=0)
+                loop = self.analysis.gaps.iterations(frame.code, self.position, self._span)
+                frame.trips[self.position] = max((loop.least, *sizes))
             case ops.Initialise():
                 self.analysis.interpreter.initialise(op.cls, self._span)
             case ops.Poison(refusal=refusal) | (Refuse() as refusal):

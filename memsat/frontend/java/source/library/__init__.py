@@ -92,6 +92,7 @@ _UPDATERS = {
 _UNSAFE = {"Unsafe": "sun.misc", "jdk.internal.misc.Unsafe": "jdk.internal.misc"}
 _SIZES = dict(zip(_SLOT_TYPES.values(), (1, 1, 2, 2, 4, 8, 4, 8, 4), strict=True))
 _BUFFERS = {f"{type.title()}Buffer": type for type in _SIZES if type not in ("boolean", "Object")}
+_BUILDERS = {"StringBuilder": "", "StringBuffer": "synchronized"}
 # The interfaces of each collection, and the parts that it has besides its own.
 _COLLECTIONS = {
     "ArrayList": ("List<E>, Cloneable", "$Sequence $List"),
@@ -101,7 +102,7 @@ _COLLECTIONS = {
     "LinkedBlockingQueue": ("BlockingQueue<E>", "$Blocking"),
 }
 # These are quicker than the JDK's own, which take over when a test needs more than they can do.
-STAND_INS = frozenset({*_COLLECTIONS, "Arrays", "List"})
+STAND_INS = frozenset({*_COLLECTIONS, "Arrays", "List", "IntStream"})
 
 
 @cache
@@ -139,6 +140,9 @@ def library_source(name: str) -> str | None:
         return _floating_box(name)
     if name in _ATOMICS:
         return _atomic(name)
+    if name in _BUILDERS:
+        header = f"@Model final class {name} implements CharSequence, Comparable<{name}>"
+        return _assembled(f"{header}, Serializable", "$Builder", Builder=name, lock=_BUILDERS[name])
     if name in _COLLECTIONS:
         interfaces, parts = _COLLECTIONS[name]
         header = f"@Model class {name}<E> implements {interfaces}, Serializable"
@@ -153,7 +157,8 @@ def library_source(name: str) -> str | None:
 
 def common_names() -> list[str]:
     """The classes that a misspelt name most likely stands for."""
-    return [*(name for name in _templates() if "$" not in name), *_BOXES, *_ATOMICS, *_COLLECTIONS]
+    whole = (name for name in _templates() if "$" not in name)
+    return [*whole, *_BOXES, *_ATOMICS, *_COLLECTIONS, *_BUILDERS]
 
 
 def modelled_names() -> list[str]:

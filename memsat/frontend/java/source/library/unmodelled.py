@@ -28,7 +28,6 @@ _NAMES = {
     "getQueuedWriterThreads getReadLockCount getWaitQueueLength getWaitingThreads hasQueuedThread "
     "hasQueuedThreads hasWaiters isFair",
     "Throwable": "getStackTrace initCause setStackTrace",
-    "Number": "doubleValue floatValue",
     "ReentrantLock": "getOwner getQueueLength getQueuedThreads getWaitQueueLength "
     "getWaitingThreads hasQueuedThread hasQueuedThreads isFair",
     "Collection": "containsAll parallelStream removeAll removeIf retainAll stream toArray",

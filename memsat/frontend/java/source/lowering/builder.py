@@ -42,6 +42,7 @@ from memsat.program import (
 )
 
 THIS = Register("this")
+_SEQUENTIAL = ("String", "StringBuilder", "StringBuffer", "Unsafe")  # besides `java.util`
 _TALLEST_EXPRESSION = 24  # so that no later pass needs a deep stack
 
 
@@ -86,6 +87,7 @@ class Context:
         self.codes: dict[object, Code] = {}
         self.lambdas: dict[JavaClass, tuple[Method, Callable[[], Code]]] = {}  # a class for each
         self.constants: dict[Field, Constant | None] = {}
+        self.spellings: dict[int, str] = {}  # texts, by numbers that are the same in each linking
         self.compiled_asserts: dict[Span, dict[object, int]] = {}  # the columns given on each line
 
     def code(self, key: object, lower: Callable[[], Code]) -> Code:
@@ -325,6 +327,7 @@ class Builder:
         check_assigned(self.operations, self.parameters)
         code = Code(name, self.parameters, self.emitted, self.owner.in_library)
         top = [self.owner, *self.owner.enclosing][-1]
+        code.sequential = top.in_library and (top.package == "java.util" or top.name in _SEQUENTIAL)
         if top.in_library and top.is_annotated("Model"):
             code.model = f"{top.package}.{top.name}"
         return code

@@ -31,7 +31,7 @@ from memsat.frontend.java.source.syntax import Node
 from memsat.program import Assign, Constant, Expression, Register, SourceError, Span
 
 _HOOKED = ("Thread", "ThreadLocal")
-_NOT_CONSTRUCTED = ("String", "Class", "VarHandle")
+_NOT_CONSTRUCTED = ("Class", "VarHandle")
 _Presets = Callable[[Expression], None]
 
 
@@ -239,10 +239,12 @@ def _nested_arrays(b: Builder, type: Type, sizes: Sequence[Expression]) -> Regis
     return array
 
 
-def count_up(b: Builder, limit: Expression, body: Callable[[Register], None]) -> None:
-    """A loop over the numbers from 0 to just below `limit`."""
+def count_up(
+    b: Builder, limit: Expression, body: Callable[[Register], None], first: Expression = ZERO
+) -> None:
+    """A loop over the numbers from `first` to just below `limit`."""
     index, head, end = Register(b.temporary()), b.label(), b.label()
-    b.emit(Assign(b.span, index.name, ZERO))
+    b.emit(Assign(b.span, index.name, first))
     b.place(head)
     b.goto(end, binary("<", index, limit), when=False)
     b.emit(LoopBody(b.span, head, (index.name,)))

@@ -11,6 +11,7 @@ from memsat.frontend.java.code.types import BOOLEAN, BYTE, CHAR, INT, LONG, SHOR
 from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.source.lowering.builder import Builder, Context, Operand
 from memsat.frontend.java.source.lowering.ropes import Parts, string_builder
+from memsat.frontend.java.source.lowering.spelling import spelt_out
 from memsat.frontend.java.source.lowering.strings import joined, parts_of
 from memsat.frontend.java.source.lowering.variables import length_of, read
 from memsat.frontend.java.source.syntax import Node
@@ -18,6 +19,7 @@ from memsat.program import Constant, Placeholder, Register, Shown, Span, ValueTy
 
 _SPECIFIER = re.compile(r"%(?:([1-9]\d?)\$)?(.*?[a-zA-Z%]|.*)", re.DOTALL)
 _WIDTH = r"(?:-?[1-9]\d{0,3})?"
+_PLAIN_LOCALES = ("Locale.ROOT", "Locale.ENGLISH", "Locale.US", "Locale.UK")
 _WHOLE = (BYTE, SHORT, INT, LONG)
 # The specifiers that cannot throw, with the primitives that each takes. None stands for anything.
 _TAKES = {
@@ -31,14 +33,19 @@ _FLOATING = rf"\+?,?(?:{_WIDTH}|0[1-9]\d?)(?:\.\d\d?)?f|{_WIDTH}(?:\.\d\d?)?e"
 
 
 def formatted(b: Builder, nodes: Sequence[Node], span: Span) -> Parts:
-    """The first node is the format."""
+    """The first node is the format, or a locale that writes numbers as we do."""
+    if nodes and (name := nodes[0].dotted or "").removeprefix("java.util.") in _PLAIN_LOCALES:
+        type = b.scope.find_type(name.rpartition(".")[0])
+        cls = type.declaration if type else None
+        nodes = nodes if cls and not (cls.in_jdk or cls.missing) else nodes[1:]
     operands = [b.kept(b.evaluate(node), nodes[index + 1 :]) for index, node in enumerate(nodes)]
     return formatted_values(b, operands, span)
 
 
 def formatted_values(b: Builder, operands: Sequence[Operand], span: Span) -> Parts:
     if not (operands and operands[0].type.is_class("String")):
-        raise Unsupported("formatting without a string as the first argument", span)
+        hint = "leave the locale out, or in source write `Locale.ROOT` there"
+        raise Unsupported("formatting without a string as the first argument", span, hint)
     pattern, *given = operands
     spread = len(given) == 1 and (element := given[0].type.element) and element.is_reference
     if not spread and (pattern.parts or isinstance(pattern.value, Constant)):
@@ -61,7 +68,7 @@ def _at_linking(
 ) -> Parts:
     """A format that is no constant has code of its own for each text that it can be."""
     values = [b.as_value(each, span) for each in given]
-    receiver, result = b.non_null(b.as_value(pattern, span).value), b.temporary()
+    receiver, result = spelt_out(b, b.as_value(pattern, span).value), b.temporary()
     arguments = [each.value for each in values]
     select = partial(_formatter, b.context, tuple(values), spread, span)
     b.emit(Invoke(b.span, result, (receiver, *arguments), select, True, b.handler))

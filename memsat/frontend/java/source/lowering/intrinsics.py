@@ -18,11 +18,13 @@ from memsat.frontend.java.source.lowering.conversions import value_as, width_of
 from memsat.frontend.java.source.lowering.methods import method_code
 from memsat.frontend.java.source.lowering.modes import memory_access
 from memsat.frontend.java.source.lowering.operators import require_identity, require_own_identity
+from memsat.frontend.java.source.lowering.ropes import rope_of_array
+from memsat.frontend.java.source.lowering.spelling import length_of_text
 from memsat.frontend.java.source.lowering.strings import identity_text, joined, parts_of
 from memsat.frontend.java.source.lowering.threading import thread_call
 from memsat.frontend.java.source.lowering.variables import VOLATILE, Place, place_of, verified
 from memsat.frontend.java.source.syntax import Node
-from memsat.program import Assert, Expression, External, Placeholder, Register, Span
+from memsat.program import Assert, Expression, External, Placeholder, Register, Shown, Span
 
 _NOTHING = Operand(ZERO, VOID)
 
@@ -50,6 +52,15 @@ def memory_call(b: Builder, name: str, arguments: Sequence[Node], span: Span) ->
             return Operand(value, INT)
         case "placeholder", [text]:
             return joined(b, (Placeholder(*parts_of(b, b.value(text), span)),))
+        case "described", [subject]:  # what its `toString` gives, or itself if we can print that
+            (part,) = parts_of(b, b.value(subject), span)
+            assert isinstance(part, Shown)
+            return Operand(part.value, b.universe.library_type("Object"))
+        case "length", [described]:
+            return Operand(length_of_text(b, b.atom(b.value(described).value)), INT)
+        case "joined", [strings, count]:
+            rope = rope_of_array(b, b.atom(b.value(strings).value), b.atom(b.value(count).value))
+            return Operand(rope, b.universe.library_type("String"))
         case "identityText", [subject]:
             return identity_text(b, b.value(subject).value, span)
         case "requireLibraryClass", [subject]:

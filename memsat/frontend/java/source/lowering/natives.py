@@ -13,7 +13,6 @@ from memsat.frontend.java.source.lowering import floating
 from memsat.frontend.java.source.lowering.builder import Builder, Operand
 from memsat.frontend.java.source.lowering.strings import (
     class_name,
-    interned,
     joined,
     parts_of,
     print_parts,
@@ -145,8 +144,6 @@ def native_call(
             return floating.known(b, _not_constant(b, values[0]), method.parameters[0])
         case "Float.intBitsToFloat" | "Double.longBitsToDouble":
             return _not_constant(b, values[0])
-        case "String.intern":
-            return interned(b, *values)
         case "MethodHandles.arrayElementVarHandle":
             return b.compute(lambda it: _element_handle(heap, it, span), b.non_null(values[0]))
         case "MethodHandles.view":
@@ -167,6 +164,10 @@ def _rare_call(
         from memsat.frontend.java.source.lowering.texts import text_call
 
         return text_call(b, method, values)
+    if method.owner.name == "Record" and "native" in method.words:
+        from memsat.frontend.java.source.lowering.records import record_call
+
+        return record_call(b, method.name, values)
     if method.owner.name == "Unsafe":
         from memsat.frontend.java.source.lowering.unsafe import unsafe_call
 
@@ -175,6 +176,12 @@ def _rare_call(
         from memsat.frontend.java.source.lowering.arrays import array_copy, new_array
 
         return array_copy(b, values) if method.name == "arraycopy" else new_array(b, *values)
+    if str(method) == "Array.getLength":
+        heap, array = b.heap, b.non_null(values[0])
+        b.require(
+            Satisfies(array, lambda it: bool(heap[it].type.element)), "IllegalArgumentException"
+        )
+        return b.compute(lambda it: heap[it].length, array)
     if method.owner.name in ("Class", "Field", "System") or method.name == "requireIdentityHash":
         from memsat.frontend.java.source.lowering.reflection import reflective_call
 

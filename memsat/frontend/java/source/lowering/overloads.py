@@ -4,7 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from memsat.frontend.java.code.classes import CONSTRUCTOR, Method
-from memsat.frontend.java.code.operations import Allocate, Label, Variable
+from memsat.frontend.java.code.heap import Rope
+from memsat.frontend.java.code.operations import Allocate, Label, Satisfies, Variable
 from memsat.frontend.java.code.types import BOXES, NULL, VOID, Type, common_supertype, is_subtype
 from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.source.lowering.builder import Builder, Operand
@@ -236,7 +237,13 @@ def passed(
 def allocate(b: Builder, type: Type, length: Expression) -> Register:
     length = b.known(length, "an array of unknown length", "give it a constant length")
     target = b.temporary()
-    b.emit(Allocate(b.span, target, type.erasure, length))
+    if type.is_class("String") and type.declaration:
+        rope = Rope((type.declaration.fields["original"],), constructed=True)
+        b.emit(Allocate(b.span, target, type.erasure, length, rope))
+        used_up = Unsupported("`new String` in a long loop", None, "try a larger --unroll")
+        b.require(Satisfies(Register(target), bool), used_up.refusal(b.span))
+    else:
+        b.emit(Allocate(b.span, target, type.erasure, length))
     return Register(target)
 
 

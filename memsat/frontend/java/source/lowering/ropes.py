@@ -1,9 +1,11 @@
 """Strings that are built at run time, as objects.
 
 When linking finds few values for the operands, the string is one of a few known texts. Otherwise
-it is a rope: an object that keeps its operands in hidden final fields, and can only be printed.
+it is a rope: an object that keeps its operands in hidden final fields, to be printed or
+spelt out.
 """
 
+from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 
@@ -20,11 +22,12 @@ from memsat.frontend.java.code.operations import (
     Satisfies,
     Variable,
 )
-from memsat.frontend.java.code.types import Type
+from memsat.frontend.java.code.types import INT, Type
 from memsat.frontend.java.source.lowering.builder import THIS, Builder, Context
 from memsat.frontend.java.source.lowering.literals import normalised
 from memsat.frontend.java.source.semantics.classes import SourceClass
 from memsat.program import (
+    Binary,
     Expression,
     External,
     Placeholder,
@@ -62,17 +65,17 @@ def _known(heap: Heap, parts: Parts, *operands: int) -> int:
     """The string that these operands give, or null when we do not know its text."""
     values, text = iter(operands), ""
     for part in parts:
-        piece = _text(heap, next(values), part.type) if isinstance(part, Shown) else part
+        piece = text_of(heap, next(values), part.type) if isinstance(part, Shown) else part
         if piece is None or isinstance(piece, Placeholder):
             return 0
         text += piece
     return known_string(heap, text) if len(text) <= LONGEST_KNOWN_TEXT else 0
 
 
-def _text(heap: Heap, value: int, type: ValueType) -> str | None:
+def text_of(heap: Heap, value: int, type: ValueType) -> str | None:
     if type is ValueType.REFERENCE and value:
         if boxed := unbox(value):
-            return None if value in ANY_BOXES else _text(heap, *boxed)
+            return None if value in ANY_BOXES else text_of(heap, *boxed)
         instance = heap[value]
         for cls in instance.type.declaration.superclasses() if instance.type.declaration else ():
             if cls.raw.is_class("Enum") and not instance.type.element:
@@ -93,11 +96,45 @@ def string_builder(context: Context) -> Builder:
     return Builder(context, cls, cls.scope, cls.span, static=False)
 
 
+def rope_of_array(b: Builder, operands: Expression, count: Expression) -> Register:
+    """The first `count` of the operands, which nothing changes any more."""
+    cls, result, done = _string_class(b.context), Register(b.temporary()), b.label()
+    array = cls.hidden_field("pieces", b.universe.array_of(b.universe.library_type("Object")))
+    rope = Rope((array,), size=cls.hidden_field("count", INT))
+    _allocate(b, result, rope, (operands, count), done)
+    b.place(done)
+    return result
+
+
+def each_operand(b: Builder, rope: Rope, use: Callable[[str | Shown], None]) -> None:
+    """In a method of this rope: emit what `use` does, for each piece in turn."""
+
+    def loaded(variable: Variable) -> Register:
+        b.emit(Access(b.span, "read", variable, target := b.temporary()))
+        return Register(target)
+
+    if rope.size and isinstance(field := rope.pieces[0], Field):
+        from memsat.frontend.java.source.lowering.creation import count_up
+
+        array, count = (loaded(Variable(THIS, each)) for each in (field, rope.size))
+        b.goto(done := b.label(), Satisfies(array, bool), when=False)
+        first = b.copy(Binary("-", count, count, 32))  # so that linking does not count along
+        count_up(
+            b, count, lambda at: use(Shown(loaded(Variable(array, at)), ValueType.REFERENCE)), first
+        )
+        b.place(done)
+        return
+    for piece in rope.pieces:
+        if isinstance(piece, str):
+            use(piece)
+        else:
+            use(Shown(loaded(Variable(THIS, piece)), piece.type.stored_as))
+
+
 def _new_rope(
     b: Builder, rope: Register, parts: Parts, operands: tuple[Expression, ...], done: int
 ) -> None:
-    """When a loop has used up its ropes, the operands are lost: no verdict should wait on text."""
-    cls, heap, used_up = _string_class(b.context), b.heap, b.label()
+    cls = _string_class(b.context)
 
     def field(number: int, part: Shown) -> Field:
         refers = part.type is ValueType.REFERENCE
@@ -105,16 +142,24 @@ def _new_rope(
         return cls.hidden_field(f"part{number}", type)
 
     pieces = tuple(field(n, p) if isinstance(p, Shown) else p for n, p in enumerate(parts))
-    b.emit(Allocate(b.span, rope.name, cls.raw, ZERO, Rope(pieces)))
+    _allocate(b, rope, Rope(pieces), operands, done)
+
+
+def _allocate(
+    b: Builder, rope: Register, kind: Rope, operands: tuple[Expression, ...], done: int
+) -> None:
+    """When a loop has used up its ropes, the operands are lost: no verdict should wait on text."""
+    cls, heap, used_up = _string_class(b.context), b.heap, b.label()
+    b.emit(Allocate(b.span, rope.name, cls.raw, ZERO, kind))
     b.goto(used_up, Satisfies(rope, bool), when=False)
-    variables = [Variable(rope, piece) for piece in pieces if isinstance(piece, Field)]
+    variables = [Variable(rope, p) for p in (*kind.pieces, kind.size) if isinstance(p, Field)]
     for variable, value in zip(variables, operands, strict=True):
         b.emit(Access(b.span, "write", variable, value=value))
     for variable in variables:
         b.emit(Access(b.span, "freeze", variable))
     b.goto(done)
     b.place(used_up)
-    vague = Rope(tuple(_LOST if isinstance(part, Shown) else part for part in parts))
+    vague = Rope(tuple(_LOST if isinstance(piece, Field) else piece for piece in kind.pieces))
     b.emit(Compute(b.span, rope.name, (), lambda: heap.intern(Instance(cls.raw, denotes=vague))))
 
 
@@ -132,7 +177,7 @@ def print_in_turn(b: Builder, parts: Parts, around: tuple[Rope, ...] = ()) -> No
             b.emit(Invoke(b.span, b.temporary(), (part.value,), select, True, None))
 
 
-def _is_too_deep(ropes: tuple[Rope, ...]) -> bool:
+def is_too_deep(ropes: tuple[Rope, ...]) -> bool:
     """Ropes that may hold ropes of their own kind, as after `s += x`, nest without end."""
     kinds = set(ropes)
     if len(kinds) == len(ropes):
@@ -147,19 +192,10 @@ def _printer(context: Context, around: tuple[Rope, ...], reference: int) -> Code
 
     def lower() -> Code:
         b = string_builder(context)
-
-        def part(piece: str | Field) -> str | Shown:
-            if isinstance(piece, str):
-                return piece
-            target = b.temporary()
-            b.emit(Access(b.span, "read", Variable(THIS, piece), target))
-            return Shown(Register(target), piece.type.stored_as)
-
-        if isinstance(rope, Rope):
-            ropes = (*around, rope)
-            print_in_turn(
-                b, (_LOST,) if _is_too_deep(ropes) else tuple(map(part, rope.pieces)), ropes
-            )
+        if isinstance(rope, Rope) and is_too_deep((*around, rope)):
+            print_in_turn(b, (_LOST,))
+        elif isinstance(rope, Rope):
+            each_operand(b, rope, lambda part: print_in_turn(b, (part,), (*around, rope)))
         else:
             b.emit(External(b.span, (Shown(THIS, ValueType.REFERENCE),), continues=True))
         b.emit(Return(b.span, ZERO))

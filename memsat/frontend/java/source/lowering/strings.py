@@ -177,11 +177,6 @@ def class_name(heap: Heap, reference: int, simple: bool) -> int:
     return known_string(heap, type.name if simple else heap.class_name(type))
 
 
-def interned(b: Builder, reference: Expression) -> Register:
-    heap = b.heap
-    return b.compute(lambda it: heap.constant("String", heap.text(it)), reference)
-
-
 def print_parts(b: Builder, parts: Parts, ends_line: bool) -> None:
     """One action, unless a part is a rope."""
     references = [p.value for p in parts if isinstance(p, Shown) and p.type is ValueType.REFERENCE]

@@ -10,8 +10,8 @@ from memsat.frontend.java.source.lowering.conditions import Merge, branch
 from memsat.frontend.java.source.lowering.conversions import checked, unboxed, value_as
 from memsat.frontend.java.source.lowering.exits import UNLABELLED
 from memsat.frontend.java.source.lowering.patterns import match_or_jump
+from memsat.frontend.java.source.lowering.spelling import interned
 from memsat.frontend.java.source.lowering.statements import statement, statements
-from memsat.frontend.java.source.lowering.strings import interned
 from memsat.frontend.java.source.syntax import Node
 from memsat.program import Constant, Expression, SourceError, Span
 

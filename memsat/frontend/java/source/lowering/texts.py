@@ -8,15 +8,19 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from memsat.frontend.java.code.classes import Method
+from memsat.frontend.java.code.folding import binary
 from memsat.frontend.java.code.heap import Heap
 from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.source.lowering.builder import Builder
-from memsat.frontend.java.source.lowering.literals import BLANKS
+from memsat.frontend.java.source.lowering.literals import BLANKS, normalised
 from memsat.frontend.java.source.lowering.ropes import LONGEST_KNOWN_TEXT, known_string
-from memsat.program import Expression, wrap
+from memsat.frontend.java.source.lowering.spelling import interned, spelt_out
+from memsat.program import Conditional, Expression, wrap
 
 _CONTROLS = "".join(map(chr, range(ord(" ") + 1)))
 _WHITESPACE = f"{BLANKS}\n\r"
+_DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz"
+_MANY_NUMBERS = "the digits of a number that is not one of a few known ones"
 _DECIMAL = re.compile(r"([+-]?)0*([0-9]{1,19})")
 
 
@@ -89,6 +93,7 @@ _FUNCTIONS: dict[str, Callable[..., int | str]] = {
     "part": lambda text, start, end: text[start:end],
     "replaced": str.replace,
     "repeated": _repeated,
+    "reversed": lambda text: normalised(text)[::-1],
     "isNumber": lambda text: _number(text) is not None,
     "number": lambda text: _number(text) or 0,
 }
@@ -96,12 +101,31 @@ _FUNCTIONS: dict[str, Callable[..., int | str]] = {
 
 def text_call(b: Builder, method: Method, values: Sequence[Expression]) -> Expression | None:
     """None for a native method of `String` that is no such function."""
+    heap = b.heap
+    if method.name == "spelt":
+        return spelt_out(b, *values)
+    if method.name == "intern":
+        return interned(b, *values)
+    if method.name == "digits":
+        return b.compute(partial(_digits, heap), *(b.known(v, _MANY_NUMBERS) for v in values))
     if method.name not in _FUNCTIONS:
         return None
     texts = [True, *(each.is_reference for each in method.parameters)]
     what = "looking into a string by a number that is not one of a few known ones"
-    given = [b.non_null(v) if t else b.known(v, what) for v, t in zip(values, texts, strict=True)]
-    return b.compute(partial(_apply, b.heap, _FUNCTIONS[method.name], texts), *given)
+    given = [spelt_out(b, v) if t else b.known(v, what) for v, t in zip(values, texts, strict=True)]
+    result = b.compute(partial(_apply, heap, _FUNCTIONS[method.name], texts), *given)
+    if not method.result.is_reference:
+        return result
+    return b.copy(Conditional(binary("==", result, given[0], 64), values[0], result))
+
+
+def _digits(heap: Heap, number: int, radix: int, unsigned: int) -> int:
+    """The model checks the radix."""
+    left, text = number % (1 << 64) if unsigned else abs(number), ""
+    while left or not text:
+        left, digit = divmod(left, min(max(radix, 2), len(_DIGITS)))
+        text = _DIGITS[digit] + text
+    return known_string(heap, text if unsigned or number >= 0 else f"-{text}")
 
 
 def _apply(heap: Heap, function: Callable[..., int | str], texts: list[bool], *values: int) -> int:

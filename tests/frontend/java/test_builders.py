@@ -1,0 +1,32 @@
+"""`StringBuilder` and `StringBuffer` between threads."""
+
+import pytest
+
+import memsat
+
+
+def appending(cls, claim):
+    return memsat.parse(
+        f"""class T {{ public static void main(String[] args) throws Exception {{
+        {cls} text = new {cls}(); Thread other = new Thread(() -> text.append("a"));
+        other.start(); text.append("b"); other.join(); assert {claim}; }} }}"""
+    )
+
+
+@pytest.mark.parametrize(
+    ("cls", "claim", "verdict"),
+    [
+        ("StringBuilder", "text.length() == 2", "violated"),
+        ("StringBuffer", "text.length() == 2", "holds"),
+        ("StringBuffer", 'text.toString().equals("ba")', "violated"),
+        ("StringBuffer", '"aba".contains(text)', "holds"),
+    ],
+)
+def test_only_a_buffer_keeps_every_append(cls, claim, verdict):
+    result = memsat.verify(appending(cls, claim))
+    assert (result.verdict, result.bounded) == (verdict, False)
+
+
+@pytest.mark.parametrize(("cls", "racy"), [("StringBuilder", True), ("StringBuffer", False)])
+def test_a_shared_builder_has_a_data_race(cls, racy):
+    assert bool(memsat.races(appending(cls, "true")).races) == racy
