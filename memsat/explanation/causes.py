@@ -7,19 +7,18 @@ from graphlib import TopologicalSorter
 from heapq import heappop, heappush
 from itertools import pairwise
 
-from memsat.program import Role
-from memsat.program.guarded import Guarded
+from memsat.program import Program, Role
 from memsat.results.witness import FAILURES, Cause, Event, Miss, Witness
 
 Pair = tuple[int, int]
 
 
 def with_cause(
-    witness: Witness, guarded: Guarded, edges: Collection[Pair], forever: Collection[int]
+    witness: Witness, program: Program, edges: Collection[Pair], forever: Collection[int] = ()
 ) -> Witness:
     """`edges` have no cycle, and say which action comes before which. Reads `forever` repeat."""
     events = {event.id: event for event in witness.events}
-    roles = {at.name: at.role for action in guarded.actions for at in action.places}
+    roles = {at.name: at.role for at in program.locations}
     order = [e for e in _sorted(events, edges) if roles.get(e.location or "") is not Role.CLOCK]
     hidden = {name for name, role in roles.items() if role.is_hidden}
     written: dict[str | None, list[int]] = defaultdict(list)

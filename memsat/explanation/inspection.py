@@ -1,6 +1,7 @@
 """What appears when members of a core are dropped."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 
 from memsat.explanation.cores import Explanation
 from memsat.explanation.cycles import cycle_against, cycle_tests
@@ -70,6 +71,21 @@ class Inspection:
             if any(part.kind == "axiom" for part in parts):
                 cycle = needed_cycle(self.explanation.question, program)
         return Core(members=self.members(parts), openings=openings, cycle=cycle)
+
+    def quick_openings(self, members: Sequence[Member]) -> tuple[Opening, ...]:
+        """Those that take little effort, and without their cycles."""
+        ids, found = {member.id for member in members}, []
+        core = [part for part in self.kept if part.id in ids]
+        self.legality.effort = _CONFLICTS_FOR_A_NATURAL_EXECUTION
+        for part in core:
+            with suppress(EffortLimit):
+                gone = self._least_with(part, core)
+                if self.explanation.question.find(self._without(gone)):
+                    member, *also = self.members(gone)
+                    witness = read_witness(self.legality)
+                    found.append(Opening(member=member, witness=witness, also=tuple(also)))
+        self.legality.effort = None
+        return tuple(found)
 
     def execution(
         self, labels: Sequence[Part], missing: Collection[Part]

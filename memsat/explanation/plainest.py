@@ -78,7 +78,7 @@ def plainest(question: Question, story: bool, is_found: bool = True) -> Witness 
     if story and legality.theory.rules:
         same = [*search.kept, _same(question), order.edges.equals(constant(edges, 2))]
         witness = read_witness(legality) if question.find(assuming=same) else witness
-    return with_cause(witness, e.shape.guarded, edges, forever)
+    return with_cause(witness, e.shape.guarded.program, edges, forever)
 
 
 class _Search:

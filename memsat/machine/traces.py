@@ -83,6 +83,7 @@ def trace_of(program: Program, found: Findings) -> Trace:
                 value=value if move.printed is None else move.printed,
                 replaced=shown(move.read, at) if kind == "update" else None,
                 buffered=move.buffered,
+                tags=_tags(move),
                 place=_place(program, move.instruction.span) if move.instruction else None,
                 buffers=buffers,
                 memory=memory,
@@ -144,6 +145,15 @@ def _kind(move: Move) -> str:
     if move.written is None and isinstance(move.instruction, WriteConditional):
         return "choose"
     return _KINDS[type(move.instruction)]
+
+
+def _tags(move: Move) -> tuple[str, ...]:
+    match move.instruction:
+        case Read(tags=tags) | Write(tags=tags):
+            return tuple(sorted(tags))
+        case Update(read_tags=read, write_tags=write):
+            return tuple(sorted(read if move.written is None else read | write))
+    return ()
 
 
 def _place(program: Program, span: Span) -> Place:

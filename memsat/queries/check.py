@@ -5,7 +5,7 @@ from typing import Any
 
 from memsat.legality.question import EndlessResults, forbids_nothing, hang_of, question_of
 from memsat.legality.readback import read_witness
-from memsat.program import Grading, Proposition
+from memsat.program import Grading, Program, Proposition
 from memsat.queries.running.asking import answer, settle
 from memsat.queries.running.cutoffs import (
     NOTHING_FINISHES,
@@ -20,14 +20,21 @@ from memsat.queries.running.observation import kernel_survey
 from memsat.queries.running.options import Options
 from memsat.queries.running.run import Limit, Run
 from memsat.results.verdicts import CheckResult, Verdict
+from memsat.results.witness import Place, Witness
 
 
 def check(
-    test: TestLike, model: ModelLike | None = None, options: Options | None = None, **changes: Any
+    test: TestLike,
+    model: ModelLike | None = None,
+    options: Options | None = None,
+    *,
+    openings: bool = False,
+    **changes: Any,
 ) -> CheckResult:
     """`allowed` with a witness, or `forbidden` with a minimal core.
 
-    For a program with a `main` it answers as `verify` does.
+    For a program with a `main` it answers as `verify` does. With `openings`, a core comes with the
+    execution that each of its members rules out, as far as those are quickly found.
 
     Keyword arguments change single options: `check("Test.java", "jmm", unroll=3)`.
     Raises `SourceError` for a test or a model that cannot be answered for.
@@ -38,19 +45,23 @@ def check(
         from memsat.queries.verify import verify
 
         return verify(test, model, options)
-    return answer(CheckResult, partial(check_run, explain=True), test, model, options)
+    return answer(
+        CheckResult, partial(check_run, explain=True, openings=openings), test, model, options
+    )
 
 
-def check_run(run: Run, explain: bool = False) -> CheckResult:
+def check_run(run: Run, explain: bool = False, openings: bool = False) -> CheckResult:
     """With `explain`, a jcstress test's witness is the plainest one, and has its cause."""
     asked = run.program.question
     graded = isinstance(asked, Grading)
 
     survey: dict[str, Any] = {}
 
-    def result(verdict: Verdict, **fields: Any) -> CheckResult:
+    def result(
+        verdict: Verdict, kind: type[CheckResult] = CheckResult, **fields: Any
+    ) -> CheckResult:
         expected = Verdict.FORBIDDEN if graded else None
-        return run.result(CheckResult, verdict, expected=expected, **survey, **fields)
+        return run.result(kind, verdict, expected=expected, **survey, **fields)
 
     legality = run.legality(narrow=run.may_narrow)
     if nothing_finishes(run, legality) and not (
@@ -73,7 +84,10 @@ def check_run(run: Run, explain: bool = False) -> CheckResult:
                 witness = explained(run, question, story=True) or witness
             # That no execution says otherwise is a claim about all of them.
             bounds = all_cuts(run, legality) if survey.get("observation") == "Always" else ()
-            return result(Verdict.ALLOWED, witness=witness, message=message, bounds=bounds)
+            at = _forbidden_at(run.program, asked, witness) if isinstance(asked, Grading) else None
+            return result(
+                Verdict.ALLOWED, witness=witness, message=message, bounds=bounds, forbidden_at=at
+            )
         bounds = bounds_that_matter(run, legality, lambda weak: not question_of(weak).find())
     except EndlessResults:
         return result(Verdict.UNKNOWN, message="the test has endlessly many acceptable results")
@@ -82,11 +96,33 @@ def check_run(run: Run, explain: bool = False) -> CheckResult:
     if not run.options.core:
         return result(Verdict.FORBIDDEN, bounds=bounds)
     with run.until(Limit.TIME, Limit.SIZE):
-        core, caveat = run.explanation().within_reach()
+        explanation = run.explanation()
+        core, caveat = explanation.within_reach()
     if run.limit_reached:
         message = f"no core was found within {run.limit_reached.value}"
         return result(Verdict.FORBIDDEN, bounds=bounds, message=message)
     vacuous = all(member.kind != "assertion" for member in core)
     message = "no execution runs every thread to its end" if vacuous else None
     message = "; ".join(filter(None, (message, caveat))) or None
+    if openings:
+        from memsat.explanation.inspection import Inspection
+        from memsat.results.cores import OpenedResult
+
+        with run.until(Limit.TIME, Limit.SIZE):
+            opened = Inspection(explanation, ()).quick_openings(core)
+            return result(
+                Verdict.FORBIDDEN,
+                OpenedResult,
+                bounds=bounds,
+                core=core,
+                message=message,
+                openings=opened,
+            )
     return result(Verdict.FORBIDDEN, bounds=bounds, core=core, message=message)
+
+
+def _forbidden_at(program: Program, grading: Grading, witness: Witness) -> Place:
+    result = witness.outcome.get("result")
+    case = grading.ungraded or (None if result is None else grading.case_of(str(result)))
+    span = case.span if case and case.fails else program.span
+    return Place(span.file, span.line, program.text_at(span))

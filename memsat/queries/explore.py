@@ -131,7 +131,10 @@ def _verdict(run: Run, settings: Settings, progress: Progress | None) -> Explore
     if done.findings is None:
         return result(Verdict.UNKNOWN, message=_why_unknown(run, settings, done))
     if done.findings.failures or done.findings.hang:
-        return result(Verdict.VIOLATED, witness=trace_of(run.program, done.findings))
+        from memsat.explanation.traces import explained_trace
+
+        trace = explained_trace(trace_of(run.program, done.findings), run.program)
+        return result(Verdict.VIOLATED, witness=trace)
     remarks = [remark_without_asserts(run.program, "--outcomes")]
     if run.termination and not settings.termination:
         remarks.append(f"hangs were not looked for, as {SETS_MISS_HANGS}")

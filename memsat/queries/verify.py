@@ -45,7 +45,7 @@ def verify_run(run: Run, explain: bool = False) -> VerifyResult:
     if finding.failing:
         witness = read_witness(finding.failing)
         if explain:
-            witness = explained_sketch(run, finding.failing) or witness
+            witness = explained_sketch(run, finding.failing, finding.aside) or witness
         return run.result(VerifyResult, Verdict.VIOLATED, unroll=run.unroll, witness=witness)
     return _holds(run, finding.guarded, ())
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from rich.console import RenderableType
 from rich.text import Text
 
+from memsat.report.causes import cause_blocks
 from memsat.report.layout import (
     BLANK,
     Block,
@@ -34,6 +35,8 @@ def _blocks(result: AtomicResult, fold: bool) -> Iterator[Block]:
     if result.scenario and result.witness:
         yield from _scenario(result.scenario)
         yield from (BLANK, line(("How it happens", "bold")), BLANK)
+        if result.witness.cause:
+            yield from (indented(*cause_blocks(result, result.witness, with_advice=False)), BLANK)
         yield indented(*witness_blocks(result.witness, fold=fold))
         yield from (BLANK, labelled(left_out)) if left_out else ()
     elif result.covered:

@@ -7,19 +7,22 @@ from pathlib import PurePath
 
 from memsat.report.layout import Block, flow, hanging, labelled, line, prose
 from memsat.report.wording import ending_text, letters, value_text
-from memsat.results.verdicts import Result, VerifyResult
+from memsat.results.verdicts import Result, Verdict
 from memsat.results.witness import Event, Miss, Witness
 
 _MOST_MISSES = 3
 _LONGEST_QUOTE = 60
 
 
-def cause_blocks(result: Result, witness: Witness) -> Iterator[Block]:
+def cause_blocks(
+    result: Result, witness: Witness, with_order: bool = True, with_advice: bool = True
+) -> Iterator[Block]:
     assert witness.cause
     rows = [("Cause", hanging("", *map(prose, cause_sentences(witness, result.file))))]
-    if witness.cause.kind == "interleaving" and len(witness.threads) > 1 and witness.cause.order:
+    interleaves = witness.cause.kind == "interleaving" and len(witness.threads) > 1
+    if with_order and interleaves and witness.cause.order:
         rows.append(("Order", flow(_turns(witness), ", ")))
-    if advice := _next(result, witness):
+    if with_advice and (advice := _next(result, witness)):
         rows.append(("Next", advice))
     yield labelled(((label, "bold"), block) for label, block in rows)
 
@@ -132,7 +135,7 @@ def _next(result: Result, witness: Witness) -> Block | None:
     if result.test != PurePath(result.file).stem:
         file += f" --test {shlex.quote(result.test)}"
     if witness.cause.kind != "interleaving":
-        flags = ["--verify"] * isinstance(result, VerifyResult)
+        flags = ["--verify"] * (result.verdict is Verdict.VIOLATED)
         flags += ["--termination"] * (bool(flags) and _hangs(witness))
         command = " ".join(("memsat fix", file, *flags, "-m", shlex.quote(result.model)))
         return line((command, "cyan"), " looks for the smallest mend.")

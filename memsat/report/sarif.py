@@ -86,12 +86,13 @@ def _findings(answer: Answer) -> Iterator[_Finding]:
         yield from map(_race, result.races)
         return
     witness = getattr(result, "witness", None)
+    witness = getattr(witness, "execution", None) or witness
+    failures = [each for each in getattr(witness, "endings", ()) if each.kind in FAILURES]
+    ending = min(failures, key=lambda each: FAILURES.index(each.kind), default=None)
     said, spots = _explanation(witness, result.file) if isinstance(witness, Witness) else ([], [])
     expecting = [_Spot(result.file, answer.line, answer.failure or "")] if answer.line else []
     if result.verdict is Verdict.VIOLATED:
-        endings = [each for each in getattr(witness, "endings", ()) if each.kind in FAILURES]
-        if endings:
-            ending = min(endings, key=lambda each: FAILURES.index(each.kind))
+        if ending:
             text = " ".join((f"{ending.thread} {ending_text(ending)}.", *said))
             first = _Spot(ending.place.file, ending.place.line)
             yield _Finding(ending.kind, text, [first, *spots, *expecting * bool(answer.failure)])
@@ -100,7 +101,9 @@ def _findings(answer: Answer) -> Iterator[_Finding]:
             yield _Finding("violation", text, [*spots] or [whole_file])
     elif answer.failure:
         text = " ".join((f"{answer.failure}.", *said, *result.bounds))
-        yield _Finding("expectation", text, [*expecting, *spots] or [whole_file])
+        at_fault = (ending and ending.place, getattr(result, "forbidden_at", None))
+        blamed = [_Spot(place.file, place.line) for place in at_fault if place]
+        yield _Finding("expectation", text, [*expecting, *blamed, *spots] or [whole_file])
 
 
 def _explanation(witness: Witness, file: str) -> tuple[list[str], list[_Spot]]:

@@ -127,6 +127,10 @@ def _body(result: Result, fold: bool) -> Iterable[Block]:
             from memsat.report.causes import cause_blocks
 
             return [*cause_blocks(result, found), BLANK, *witness_blocks(found, fold=fold)]
+        case Result() if traced := getattr(getattr(result, "witness", None), "execution", None):
+            from memsat.report.causes import cause_blocks
+
+            return cause_blocks(result, traced, with_order=False)
         case CheckResult() if result.core:
             from memsat.report.members import core_blocks
 

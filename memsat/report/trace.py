@@ -123,7 +123,7 @@ def _action(step: Step) -> str:
         case "write":
             return f"{'buffers' if step.buffered else 'writes'} {pair}"
         case "read":
-            return f"reads {'buffered ' * step.buffered}{pair}"
+            return f"reads {'buffered ' * step.buffered}{pair}{' ◀ stale' * step.stale}"
         case "commit":
             return f"commits {pair}"
         case "update":

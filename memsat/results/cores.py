@@ -71,6 +71,13 @@ class Core:
 
 
 @frozen(kw_only=True)
+class OpenedResult(CheckResult):
+    """A forbidden outcome, with the `openings` of its core that were quickly found."""
+
+    openings: tuple[Opening, ...] = ()
+
+
+@frozen(kw_only=True)
 class CoreResult(CheckResult):
     """The verdict is that of the test less the `dropped` members.
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from memsat.program import Value
 from memsat.records import frozen
 from memsat.results.verdicts import OutcomesResult, Result
-from memsat.results.witness import Ending, Place
+from memsat.results.witness import Ending, Place, Witness
 
 
 @frozen()
@@ -26,6 +26,7 @@ class Step:
     An update that writes nothing is a read.
     `value` is what was read, written, chosen or printed, and `replaced`
     is what an update read. A `buffered` write entered the buffer; such a read was served from it.
+    `tags` and `stale` are as for an `Event`.
     """
 
     thread: str
@@ -34,6 +35,8 @@ class Step:
     value: Value = None
     replaced: Value = None
     buffered: bool = False
+    tags: tuple[str, ...] = ()
+    stale: bool = False
     place: Place | None = None
     buffers: Mapping[str, tuple[Pending, ...]]
     memory: Mapping[str, Value]
@@ -52,6 +55,7 @@ class Trace:
     initial: Mapping[str, Value]
     steps: tuple[Step, ...]
     endings: tuple[Ending, ...]
+    execution: Witness | None = None  # the same accesses, with the cause of the failure
 
 
 @frozen(kw_only=True)

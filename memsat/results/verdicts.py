@@ -3,7 +3,7 @@
 from enum import StrEnum
 
 from memsat.records import frozen
-from memsat.results.witness import Ending, Outcome, Witness
+from memsat.results.witness import Ending, Outcome, Place, Witness
 
 
 class Verdict(StrEnum):
@@ -75,6 +75,7 @@ class CheckResult(Result):
     observation: str | None = None
     flags: tuple[str, ...] | None = None
     deadlocks: bool | None = None
+    forbidden_at: Place | None = None  # the `@Outcome` that a witness fails, else the test's class
 
 
 @frozen()

@@ -126,7 +126,7 @@ def _answer(request: Request, test: Test, item: Item, emit: Emit) -> Answer:
         options = replace(options, core=True)
     if item.is_baseline:
         options = replace(options, without=())
-    hooks: dict[str, Any] = {}
+    hooks: dict[str, Any] = {"openings": True} if request.opens_mismatches and reachable else {}
     ticker = _Ticker(emit)
     if request.progress:
         hooks["progress"] = partial(ticker, request.progress)

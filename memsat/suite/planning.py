@@ -42,6 +42,7 @@ class Request(NamedTuple):
     progress: str | None = None
     streams: bool = False
     explains_mismatches: bool = False
+    opens_mismatches: bool = False  # `ask` then gets `openings` for those
 
 
 class Item(NamedTuple):

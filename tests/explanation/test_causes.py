@@ -181,3 +181,31 @@ def test_races_show_one_execution_for_each_variable():
     result = memsat.races(memsat.parse(text + "@thread static void b() { int r = n; } }"))
     assert "2 races on n" in plain_text(render(result))
     assert [plain_text(render(result, fold=fold)).count("┼") for fold in (True, False)] == [1, 2]
+
+
+@pytest.mark.parametrize("model", ["sc", "tso", "pso"])
+def test_the_cause_of_a_trace_explains_all_reads_but_the_stale_ones(model):
+    kinds = set()
+    for test in map(racy_program, range(30)):
+        trace = memsat.explore(test, model).witness
+        if witness := trace and trace.execution:
+            stale = {event.id for event in witness.events if event.stale}
+            assert unexplained(witness) == stale
+            assert len(stale) == sum(step.stale for step in trace.steps)
+            assert stale or memsat.verify(test, "sc").verdict == "violated"
+            kinds.add(witness.cause.kind)
+    assert kinds == ({"interleaving"} if model == "sc" else {"interleaving", "stale"})
+
+
+def test_a_trace_and_a_class_lead_with_their_cause(tmp_path):
+    trace = memsat.explore(memsat.parse(HANDOVER % ("", "")), "pso")
+    assert "Cause b reads the old value data=0" in " ".join(plain_text(render(trace)).split())
+    counter = tmp_path / "C.java"
+    counter.write_text("public class C { int n; public int next() { return ++n; } }")
+    said = " ".join(plain_text(render(memsat.atomic(counter))).split())
+    assert "overwrites that with subject.n=1" in said
+
+
+def test_a_large_test_loses_the_stale_reads_that_it_can_spare():
+    result = memsat.verify(memsat.parse(ALGORITHMS["VyukovBounded"].source("Buggy", 6)), "jmm")
+    assert sum(event.stale for event in result.witness.events) == 1

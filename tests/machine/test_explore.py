@@ -191,7 +191,7 @@ def test_a_row_shows_the_step_the_buffers_and_memory():
         "2 t1 2 buffers y=1 x=1 y=1",
         "3 t1 2 commits y=1 x=1 y=1",
         "4 t2 3 reads y=1 x=1 y=1",
-        "5 t2 3 reads x=0 x=1 y=1",
+        "5 t2 3 reads x=0 ◀ stale x=1 y=1",
     ]
     assert rows[8].startswith("t2 fails an assert at Test.java:3: assert x == 1")
 

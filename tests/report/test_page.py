@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import subprocess
+from importlib import import_module
 from pathlib import Path
 
 import pytest
@@ -76,9 +77,10 @@ def test_a_witness_beside_its_source():
 
 
 @needs_chromium
-def test_each_member_of_a_core_opens_an_execution():
+@pytest.mark.parametrize("name", ["core", "check"])
+def test_each_member_of_a_core_opens_an_execution(name):
     Path("T.java").write_text(STORE_BUFFERING.replace("NAME", "T"))
-    assert run("core", "T.java", "-m", "sc", "--html", "page.html").exit_code == 0
+    assert run(name, "T.java", "-m", "sc", "--html", "page.html").exit_code == 0
     saw = seen("""
         saw.marked = texts(".source .member");
         saw.events = all(".views button").map((each) => (each.click(), all(".event").length));
@@ -108,6 +110,17 @@ def test_the_page_of_a_folder_stands_alone(name):
     answers = json.loads(re.search(r'application/json">(.*?)</script>', page)[1])["answers"]
     assert [answer["test"] for answer in answers] == ["Broken", "T"]
     assert not re.search(r"https?:|\b(src|href)=", page)
+
+
+def test_a_large_run_opens_only_the_cores_that_were_not_expected(monkeypatch):
+    monkeypatch.setattr(import_module("memsat.cli.commands.check"), "_MOST_FILES_OPENED", 1)
+    for name, verdict in (("A", "allowed"), ("B", "forbidden")):
+        text = f"{STORE_BUFFERING.replace('NAME', name)}// expect: sc={verdict}\n"
+        Path(f"{name}.java").write_text(text)
+    assert run("check", ".", "-j", "1", "--html", "page.html").exit_code == 1
+    data = re.search(r'application/json">(.*?)</script>', Path("page.html").read_text())[1]
+    views = [json.loads(each["details"])["views"] for each in json.loads(data)["answers"]]
+    assert [{bool(view["runs"]) for view in each} for each in views] == [{True}, {False}]
 
 
 @pytest.mark.parametrize("path", ["T.java", "no/page.html"])

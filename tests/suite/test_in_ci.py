@@ -70,6 +70,26 @@ def test_a_result_has_its_cause():
     assert [spot(each)[1] for each in result["relatedLocations"]] == [8, 4, 5, 8]
 
 
+STRESS = """\
+@JCStressTest
+@Outcome(id = "0", expect = Expect.ACCEPTABLE)
+@Outcome(id = "1", expect = Expect.FORBIDDEN)
+@State
+class T {
+    int x;
+    @Actor void a() { x = VALUE; }
+    @Actor void b(I_Result r) { r.r1 = x; }
+}
+"""
+
+
+@pytest.mark.parametrize(("value", "lines"), [("1", {3}), ("2", {1, 5}), ("1 / x", {7})])
+def test_a_jcstress_failure_stands_on_what_forbids_it(value, lines):
+    save("T.java", STRESS.replace("VALUE", value))
+    _, (result,) = sarif("check", "T.java")
+    assert spot(result["locations"][0])[1] in lines
+
+
 def test_the_gate_runs_from_python(capsys):
     save("tests/Good.java", STORE_BUFFERING, "sc=forbidden, tso=allowed")
     assert memsat.gate("tests", strict=True)

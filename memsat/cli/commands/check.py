@@ -1,12 +1,12 @@
 """`memsat check`."""
 
 from dataclasses import replace
+from functools import partial
 
 import click
 
 import memsat
-from memsat import Options
-from memsat.cli.batch import run_batch, shows_all
+from memsat.cli.batch import Invocation, invoked
 from memsat.cli.options import (
     batch_options,
     format_option,
@@ -14,13 +14,11 @@ from memsat.cli.options import (
     graph_option,
     query_options,
 )
-from memsat.report.writers.picture import Picture
-from memsat.suite.expectations import ABOUT_ASSERTS, ABOUT_OUTCOMES, GivenModel
-from memsat.suite.gate import Gate
+from memsat.suite.expectations import ABOUT_ASSERTS, ABOUT_OUTCOMES
 from memsat.suite.kinds import read_kinds
-from memsat.suite.planning import Request
-from memsat.suite.runner import Batch
 from memsat.suite.status import Status
+
+_MOST_FILES_OPENED = 200  # the executions of a core add half to the time, and triple the page
 
 
 @click.command(short_help="Is the outcome allowed, or can the program fail?")
@@ -33,17 +31,8 @@ from memsat.suite.status import Status
 @click.option("--no-core", is_flag=True, help="Do not explain a forbidden outcome; this is faster.")
 @graph_option
 @batch_options
-def check(
-    batch: Batch,
-    options: Options,
-    models: tuple[GivenModel, ...],
-    test_name: str | None,
-    form: str,
-    gate: Gate,
-    kinds: tuple[str, ...],
-    no_core: bool,
-    picture: Picture,
-) -> Status:
+@invoked
+def check(given: Invocation, kinds: tuple[str, ...], no_core: bool) -> Status:
     """Is the outcome that a test asks about allowed? Shows a witness or a minimal core.
 
     For a program with a main, or a jcstress test: can it fail or hang?
@@ -56,13 +45,13 @@ def check(
       memsat check Test.java --model jmm
       memsat check litmus/ --strict --format junit
     """
-    in_full = form == "json" or (form == "text" and shows_all(batch)) or batch.page is not None
-    request = Request(
-        memsat.check,
-        replace(options, core=in_full and not no_core),
-        models,
-        test_name,
-        gate._replace(kinds=read_kinds(kinds, options.limits)),
+    options, form, page = given.options, given.form, given.batch.page is not None
+    in_full = form == "json" or (form == "text" and given.shows_all) or page
+    assert given.gate
+    return given.run(
+        partial(memsat.check, openings=page and len(given.files) <= _MOST_FILES_OPENED),
+        options=replace(options, core=in_full and not no_core),
+        gate=given.gate._replace(kinds=read_kinds(kinds, options.limits)),
         explains_mismatches=not no_core,
+        opens_mismatches=page,
     )
-    return run_batch(batch, request, form, product=picture)

@@ -6,12 +6,9 @@ from importlib.util import find_spec
 import click
 
 import memsat
-from memsat import Options, SourceError
-from memsat.cli.batch import run_batch
+from memsat import SourceError
+from memsat.cli.batch import Invocation, invoked
 from memsat.cli.options import batch_options, format_option, query_options
-from memsat.suite.expectations import GivenModel
-from memsat.suite.planning import Request
-from memsat.suite.runner import Batch
 from memsat.suite.status import Status
 
 
@@ -24,22 +21,15 @@ from memsat.suite.status import Status
     help="How to count.  [default: ganak, when the count extra is installed]",
 )
 @batch_options
-def count(
-    batch: Batch,
-    options: Options,
-    models: tuple[GivenModel, ...],
-    test_name: str | None,
-    form: str,
-    method: str | None,
-) -> Status:
+@invoked
+def count(given: Invocation, method: str | None) -> Status:
     """How many executions are there? Each is one choice of reads-from and coherence.
 
     \b
     Example:
       memsat count Test.java -m sc -m tso
     """
-    if method == "ganak" and not batch.scheduler and not find_spec("pyganak"):
+    if method == "ganak" and not given.batch.scheduler and not find_spec("pyganak"):
         hint = "install it with `pip install 'memsat[count]'`"
         raise SourceError("--method ganak needs pyganak", hint=hint)
-    request = Request(partial(memsat.count, method=method), options, models, test_name)
-    return run_batch(batch, request, form)
+    return given.run(partial(memsat.count, method=method))

@@ -6,8 +6,7 @@ from typing import Any
 import click
 
 import memsat
-from memsat import Options
-from memsat.cli.batch import run_batch
+from memsat.cli.batch import Invocation, invoked
 from memsat.cli.options import (
     batch_options,
     format_option,
@@ -20,10 +19,8 @@ from memsat.cli.options import (
 )
 from memsat.queries.explore import BUFFERS, DEFAULT_MAX_STATES, MODELS, SEARCHES
 from memsat.report.writers.people import OutcomeTables
-from memsat.suite.expectations import ABOUT_ASSERTS, GivenModel
+from memsat.suite.expectations import ABOUT_ASSERTS
 from memsat.suite.gate import Gate
-from memsat.suite.planning import Request
-from memsat.suite.runner import Batch
 from memsat.suite.status import Status
 
 
@@ -53,17 +50,8 @@ from memsat.suite.status import Status
 @positive_option("--max-states", default=DEFAULT_MAX_STATES, help="Give up after N states.")
 @gate_options(ABOUT_ASSERTS)
 @batch_options
-def explore(
-    batch: Batch,
-    options: Options,
-    models: tuple[GivenModel, ...],
-    test_name: str | None,
-    form: str,
-    gate: Gate,
-    outcomes: bool,
-    limit: int | None,
-    **machine: Any,
-) -> Status:
+@invoked
+def explore(given: Invocation, outcomes: bool, limit: int | None, **machine: Any) -> Status:
     """Can an assert fail, or the program hang, however long the loops run? Shows the trace.
 
     The machines are sc, tso (the default) and pso.
@@ -73,16 +61,15 @@ def explore(
       memsat explore Lock.java --model tso
       memsat explore Test.java --outcomes -m sc -m pso
     """
-    if outcomes and gate != Gate(ABOUT_ASSERTS):
+    if outcomes and given.gate != Gate(ABOUT_ASSERTS):
         raise click.UsageError("--outcomes cannot go with --expect, --strict or --update")
-    request = Request(
-        partial(memsat.explore, outcomes=outcomes, limit=most_outcomes(limit, form), **machine),
-        options,
-        models,
-        test_name,
-        gate=None if outcomes else gate,
+    return given.run(
+        partial(
+            memsat.explore, outcomes=outcomes, limit=most_outcomes(limit, given.form), **machine
+        ),
+        OutcomeTables if outcomes else None,
+        gate=None if outcomes else given.gate,
         usable=MODELS,
-        baseline="sc" if outcomes and form == "text" else None,
+        baseline="sc" if outcomes and given.form == "text" else None,
         progress="states",
     )
-    return run_batch(batch, request, form, OutcomeTables if outcomes else None)

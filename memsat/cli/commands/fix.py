@@ -5,13 +5,9 @@ from functools import partial
 import click
 
 import memsat
-from memsat import Options
-from memsat.cli.batch import run_batch
+from memsat.cli.batch import Invocation, invoked
 from memsat.cli.options import FILE, format_option, query_options, termination_option
 from memsat.editing.fixed_file import FixedFile
-from memsat.suite.expectations import GivenModel
-from memsat.suite.planning import Request
-from memsat.suite.runner import Batch
 from memsat.suite.status import Status
 
 
@@ -29,16 +25,8 @@ from memsat.suite.status import Status
     type=FILE,
     help="Write the edited test. Name the test itself to edit it and its helper files in place.",
 )
-def fix(
-    file: str,
-    options: Options,
-    models: tuple[GivenModel, ...],
-    test_name: str | None,
-    form: str,
-    verify: bool,
-    weaken: bool,
-    output: str | None,
-) -> Status:
+@invoked
+def fix(given: Invocation, file: str, verify: bool, weaken: bool, output: str | None) -> Status:
     """Which fewest volatile modifiers, access modes or fences forbid the outcome? Prints a diff.
 
     For a program with a main, or a jcstress test, the edits make it pass.
@@ -49,6 +37,5 @@ def fix(
       memsat fix Lock.java --model jmm --verify --output Lock.java
       memsat fix Lock.java --weaken
     """
-    request = Request(partial(memsat.fix, verify=verify, weaken=weaken), options, models, test_name)
-    product = None if output is None else FixedFile(output, options.limits)
-    return run_batch(Batch((file,)), request, form, product=product)
+    product = None if output is None else FixedFile(output, given.options.limits)
+    return given.on(file).run(partial(memsat.fix, verify=verify, weaken=weaken), product=product)

@@ -6,8 +6,7 @@ from functools import partial
 import click
 
 import memsat
-from memsat import Options
-from memsat.cli.batch import run_batch
+from memsat.cli.batch import Invocation, invoked
 from memsat.cli.options import (
     batch_options,
     format_option,
@@ -18,9 +17,6 @@ from memsat.cli.options import (
 from memsat.queries.herd import herd
 from memsat.report.writers.people import FullText, OutcomeTables
 from memsat.results.verdicts import OutcomesResult
-from memsat.suite.expectations import GivenModel
-from memsat.suite.planning import Request
-from memsat.suite.runner import Batch
 from memsat.suite.status import Status
 
 
@@ -30,15 +26,8 @@ from memsat.suite.status import Status
 @click.option("--executions", is_flag=True, help="Stream every execution instead.")
 @limit_option
 @batch_options
-def outcomes(
-    batch: Batch,
-    options: Options,
-    models: tuple[GivenModel, ...],
-    test_name: str | None,
-    form: str,
-    executions: bool,
-    limit: int | None,
-) -> Status:
+@invoked
+def outcomes(given: Invocation, executions: bool, limit: int | None) -> Status:
     """Which final states are possible? With several models, side by side.
 
     \b
@@ -46,19 +35,15 @@ def outcomes(
       memsat outcomes Test.java -m sc -m tso -m jmm
       memsat outcomes MP.litmus --format herd
     """
+    form = given.form
     if executions:
-        if form not in ("text", "json") or batch.scheduler:
+        if form not in ("text", "json") or given.batch.scheduler:
             raise click.UsageError("--executions streams text or JSON, on this machine only")
-        stream = partial(memsat.executions, limit=limit)
-        request = Request(stream, options, models, test_name, streams=True)
-        return run_batch(batch, request, form, FullText)
+        return given.run(partial(memsat.executions, limit=limit), FullText, streams=True)
     ask: Callable[..., OutcomesResult] = herd if form == "herd" else memsat.outcomes
-    request = Request(
+    return given.run(
         partial(ask, limit=most_outcomes(limit, form)),
-        options,
-        models,
-        test_name,
+        OutcomeTables,
         baseline="sc" if form == "text" else None,
         progress="outcomes",
     )
-    return run_batch(batch, request, form, OutcomeTables)

@@ -4,16 +4,13 @@ from functools import partial
 
 import click
 
-from memsat import Options
-from memsat.cli.batch import run_batch
+from memsat.cli.batch import Invocation, invoked
 from memsat.cli.options import FILE, format_option, query_options
 from memsat.queries import show as stages
 from memsat.queries.running.model_files import name_of
 from memsat.report.screen import Screen
 from memsat.report.writers.people import BareText
-from memsat.suite.expectations import GivenModel
-from memsat.suite.planning import Request, models_for, one_test
-from memsat.suite.runner import Batch
+from memsat.suite.planning import models_for, one_test
 from memsat.suite.status import Status
 
 
@@ -28,26 +25,21 @@ from memsat.suite.status import Status
 )
 @query_options
 @format_option()
-def show(
-    file: str,
-    stage: str,
-    options: Options,
-    models: tuple[GivenModel, ...],
-    test_name: str | None,
-    form: str,
-) -> Status:
+@invoked
+def show(given: Invocation, file: str, stage: str) -> Status:
     """Print what a stage makes of one test, under one model.
 
     \b
     Example:
       memsat show Test.java --model sc --stage cnf > test.cnf
     """
-    if form == "text":
+    models, options = given.models, given.options
+    if given.form == "text":
         if len(models) > 1:
             raise click.UsageError("text shows one model at a time")
-        first, *others = models_for(one_test(file, test_name, options), models, options) or [""]
+        test = one_test(file, given.test_name, options)
+        first, *others = models_for(test, models, options) or [""]
         models = (first,) if first else ()
         if others and stage != "program":
             Screen().note(f"under {name_of(first)}, the first model that the file names")
-    request = Request(partial(stages.show, stage=stage), options, models, test_name)
-    return run_batch(Batch((file,)), request, form, BareText)
+    return given.on(file).run(partial(stages.show, stage=stage), BareText, models=models)

@@ -3,8 +3,7 @@
 import click
 
 import memsat
-from memsat import Options
-from memsat.cli.batch import run_batch
+from memsat.cli.batch import Invocation, invoked
 from memsat.cli.options import (
     batch_options,
     format_option,
@@ -13,11 +12,7 @@ from memsat.cli.options import (
     query_options,
     termination_option,
 )
-from memsat.report.writers.picture import Picture
-from memsat.suite.expectations import ABOUT_ASSERTS, GivenModel
-from memsat.suite.gate import Gate
-from memsat.suite.planning import Request
-from memsat.suite.runner import Batch
+from memsat.suite.expectations import ABOUT_ASSERTS
 from memsat.suite.status import Status
 
 
@@ -28,15 +23,8 @@ from memsat.suite.status import Status
 @gate_options(ABOUT_ASSERTS)
 @graph_option
 @batch_options
-def verify(
-    batch: Batch,
-    options: Options,
-    models: tuple[GivenModel, ...],
-    test_name: str | None,
-    form: str,
-    gate: Gate,
-    picture: Picture,
-) -> Status:
+@invoked
+def verify(given: Invocation) -> Status:
     """Can an assert fail, or an exception leave a thread? Shows the cause and the execution.
 
     Here each assert must always hold. To `check`, a test's asserts describe one outcome.
@@ -45,5 +33,4 @@ def verify(
     Example:
       memsat verify Lock.java --model tso --unroll auto
     """
-    request = Request(memsat.verify, options, models, test_name, gate)
-    return run_batch(batch, request, form, product=picture)
+    return given.run(memsat.verify)

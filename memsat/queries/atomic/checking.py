@@ -1,7 +1,7 @@
 """One scenario: its sequential outcomes become an assert, and `verify` does the rest."""
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -29,7 +29,7 @@ from memsat.queries.verify import verify
 from memsat.relational import FALSE, Formula, all_of, any_of
 from memsat.results.atomicity import CallResult, ScenarioResult
 from memsat.results.verdicts import Result, Verdict, VerifyResult
-from memsat.results.witness import Ending, Witness
+from memsat.results.witness import Cause, Ending, Witness
 
 _ENDINGS = {"exception": "throws", "assertion": "fails", "deadlock": "hangs", "spins": "hangs"}
 
@@ -261,4 +261,10 @@ def _without_check(witness: Witness) -> Witness:
         speculations=tuple(map(_without_check, witness.speculations)),
         committed_before=tuple(filter(kept.__contains__, witness.committed_before)),
         commits=tuple(filter(kept.__contains__, witness.commits)),
+        cause=witness.cause and _among(witness.cause, kept),
     )
+
+
+def _among(cause: Cause, kept: Set[int]) -> Cause:
+    misses = (miss for miss in cause.misses if kept >= {miss.read, miss.write})
+    return replace(cause, order=tuple(filter(kept.__contains__, cause.order)), misses=tuple(misses))

@@ -44,6 +44,7 @@ class Finding(NamedTuple):
 
     guarded: Guarded
     failing: Legality | None = None
+    aside: Sequence[str] = ()  # the threads that were made to keep out of the way
 
 
 def can_sketch(run: Run) -> bool:
@@ -85,7 +86,7 @@ class Prover:
         sketch = run.formula(guarded, theory, analysis=turns, hard=True)
         with suppress(EffortLimit):
             if sketch.problem.solve(assuming=[_fails(sketch)], conflicts=GLANCE):
-                return self._confirmed(sketch)
+                return self._confirmed(sketch, peers[2:])
         return None
 
     def _among_all(self) -> Finding | None:
@@ -146,7 +147,7 @@ class Prover:
         except EffortLimit:
             return False
 
-    def _confirmed(self, sketch: Legality) -> Finding | None:
+    def _confirmed(self, sketch: Legality, aside: Sequence[str] = ()) -> Finding | None:
         """The model's own formula for just the sketch last found, if that is legal as it is."""
         e, value = sketch.final, sketch.problem.value
         guarded = sketch.shape.guarded
@@ -156,7 +157,7 @@ class Prover:
             {pair[0]: pair[1] for pair in value(e.W)},
         )
         exact = self.run.formula(guarded, self.run.theory, analysis=only)
-        return Finding(guarded, exact) if exact.is_evidently_satisfiable() else None
+        return Finding(guarded, exact, aside) if exact.is_evidently_satisfiable() else None
 
     def _deepen(self, cut: Stop) -> bool:
         """An update that fails, or helps, does so once for each rival."""

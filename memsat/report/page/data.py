@@ -15,7 +15,7 @@ from memsat.report.wording import (
 )
 from memsat.report.writers.people import in_full, plain_text, verdict_text
 from memsat.results.answers import Answer, needs_attention
-from memsat.results.cores import CoreResult
+from memsat.results.cores import CoreResult, OpenedResult
 from memsat.results.races import RacesResult
 from memsat.results.verdicts import CheckResult, Member
 from memsat.results.witness import FAILURES, Place, Witness
@@ -64,7 +64,9 @@ def _views(answer: Answer) -> Iterator[Data]:
         yield {"title": "Witness", "cause": cause, "runs": _runs(result.witness)}
     elif isinstance(result, CheckResult):
         cores = result.cores if isinstance(result, CoreResult) else ()
-        openings = {each.member.id: each for core in cores[:1] for each in core.openings}
+        opened = result.openings if isinstance(result, OpenedResult) else ()
+        opened = cores[0].openings if cores else opened
+        openings = {each.member.id: each for each in opened}
         for member in result.core or ():
             view = {"title": _title(member), "member": True, "runs": [], "cause": []}
             if member.kind != "axiom" and member.file and member.line:
