@@ -17,6 +17,14 @@ class ThinAir(Enum):
     ALL = auto()
 
 
+class Interleaving(Enum):
+    """The model under which a large test may be settled by running it: see `Interleaved`."""
+
+    NONE = auto()
+    SEQUENTIAL = auto()
+    WEAK = auto()  # Java's
+
+
 class MacroFile(NamedTuple):
     """A `.def` file. Its macros replace the built-in ones, and make every C test the kernel's."""
 
@@ -36,4 +44,6 @@ class Settings:
     macros: MacroFile | None = None
     variants: frozenset[str] = frozenset()  # herd7's, such as `lkmmv2`
     filled: frozenset[tuple[Hashable, int]] = frozenset()  # gaps, each with its subject's value
+    interleaving: Interleaving = Interleaving.NONE
+    has_time: Callable[[], bool] = lambda: True  # for that
     limits: Limits = field(default_factory=Limits)

@@ -51,6 +51,18 @@ class Proposition:
     filter: Clause | None = None
 
 
+@record
+class Interleaved:
+    """All the final states of a test that cannot hang, and each exception with its thread.
+
+    A program that has these is not the test. Its threads make one run that fails it, if any does.
+    """
+
+    states: tuple[tuple[int, ...], ...]
+    exceptions: tuple[tuple[str, Span, str], ...]
+    has_modes: bool  # or fences
+
+
 @node
 class Program:
     """Initialisation has already run: its effect is each location's initial value.
@@ -75,6 +87,7 @@ class Program:
     has_main: bool = False  # its asserts are invariants, and it must end
     prunes_references: bool = False  # `Settings.thin_air` could change it
     library_models: tuple[str, ...] = ()  # the JDK's classes for which it has our models
+    interleaved: Interleaved | None = None  # only for a query that has asked
 
     @property
     def has_gaps(self) -> bool:

@@ -45,9 +45,16 @@ def check(
         from memsat.queries.verify import verify
 
         return verify(test, model, options)
-    return answer(
-        CheckResult, partial(check_run, explain=True, openings=openings), test, model, options
-    )
+    ask = partial(_check, openings=openings)
+    return answer(CheckResult, ask, test, model, options, interleaves=True)
+
+
+def _check(run: Run, openings: bool) -> CheckResult:
+    if run.program.interleaved and not run.program.threads:
+        message = "no interleaving fails; `memsat core` looks for a core" * run.options.core
+        forbidden = Verdict.FORBIDDEN
+        return run.result(CheckResult, forbidden, expected=forbidden, message=message or None)
+    return check_run(run, explain=True, openings=openings)
 
 
 def check_run(run: Run, explain: bool = False, openings: bool = False) -> CheckResult:

@@ -7,9 +7,10 @@ from typing import Any
 
 from memsat.legality.formula import Legality
 from memsat.legality.question import hang_of, has_values
-from memsat.legality.readback import ending_of, observed, read_execution, read_outcome
+from memsat.legality.readback import ending_of, observed, place_of, read_execution, read_outcome
 from memsat.program import Proposition
 from memsat.program.guarded import StopKind
+from memsat.program.program import Interleaved
 from memsat.queries.executions import count_where
 from memsat.queries.running.asking import answer, settle
 from memsat.queries.running.cutoffs import (
@@ -30,6 +31,7 @@ from memsat.results.verdicts import Condition, OutcomesResult, Verdict
 from memsat.results.witness import Ending, Outcome
 
 DEFAULT_LIMIT = 100_000
+_MORE = "--limit stopped the list at {}; there are more outcomes"
 
 
 def outcomes(
@@ -50,13 +52,21 @@ def outcomes(
     """
     ask = partial(_outcomes, limit=limit, progress=progress, count=count, symbols=symbols)
     return answer(
-        OutcomesResult, ask, test, model, settle(options, changes), asserts=Asserts.IGNORED
+        OutcomesResult,
+        ask,
+        test,
+        model,
+        settle(options, changes),
+        Asserts.IGNORED,
+        interleaves=True,
     )
 
 
 def _outcomes(
     run: Run, limit: int, progress: Callable[[int], None] | None, count: bool, symbols: bool
 ) -> OutcomesResult:
+    if found := run.program.interleaved:
+        return _of_interleavings(run, found, limit)
     legality = run.legality()
     hang = _hang(legality) if run.termination else None
     if not hang and nothing_finishes(run, legality):
@@ -102,7 +112,7 @@ def _outcomes(
 
     bounds = bounds_that_matter(run, legality, None if count else settled)
     if truncated:
-        bounds += (f"--limit stopped the list at {limit}; there are more outcomes",)
+        bounds += (_MORE.format(limit),)
     if with_output:  # two prints may give one text
         by_text = {repr(with_output[state]): with_output[state] for state in sorted(states)}
         fields: dict[str, Any] = {"outcomes": tuple(by_text.values())}
@@ -119,6 +129,19 @@ def _outcomes(
         condition=condition,
         hang=hang,
         **fields,
+    )
+
+
+def _of_interleavings(run: Run, found: Interleaved, limit: int) -> OutcomesResult:
+    program, truncated = run.program, len(found.states) > limit
+    exceptions = (Ending(t, "exception", e, place_of(program, at)) for t, at, e in found.exceptions)
+    return run.result(
+        OutcomesResult,
+        Verdict.LISTED,
+        bounds=(_MORE.format(limit),) * truncated,
+        truncated=truncated,
+        exceptions=tuple(dict.fromkeys(exceptions)),
+        **listing(program, found.states[:limit]),
     )
 
 

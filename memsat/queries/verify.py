@@ -31,8 +31,21 @@ def verify(
 
     With `termination=True` a hang fails too, as it does anyway for a `main` or a jcstress test.
     """
-    ask = partial(verify_run, explain=True)
-    return answer(VerifyResult, ask, test, model, settle(options, changes), Asserts.INVARIANTS)
+    return answer(
+        VerifyResult,
+        _verify,
+        test,
+        model,
+        settle(options, changes),
+        Asserts.INVARIANTS,
+        interleaves=True,
+    )
+
+
+def _verify(run: Run) -> VerifyResult:
+    if (found := run.program.interleaved) and not found.exceptions:
+        return run.result(VerifyResult, Verdict.HOLDS, unroll=run.unroll, termination=True)
+    return verify_run(run, explain=True)
 
 
 def verify_run(run: Run, explain: bool = False) -> VerifyResult:

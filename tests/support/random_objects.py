@@ -4,7 +4,7 @@ from random import Random
 
 from tests.support.snippets import java
 
-_FIELDS = """
+FIELDS = """
 static class Cell { int p; volatile int v; }
 static class Holder {
     final int f; final Cell cell; final int[] array; Cell loose;
@@ -26,16 +26,22 @@ _SCALARS = ("x", "x", "y", "y", "v", "c.p", "c.v")
 def object_test(seed, loops=False):
     """Each thread keeps what it reads in `r` and `s`, and may assert something about them."""
     random = Random(seed)
+    threads = object_threads(random, loops)
+    if len(threads) == 3 and random.random() < 0.3:
+        threads[2] = f'@thread(after = {{"t1"}}) static void t3() {{ {threads[2]} }}'
+    return java(FIELDS, *threads)
+
+
+def object_threads(random, loops, asserts=True):
     threads = []
     for number in range(random.choice((2, 2, 3))):
         statements = [_statement(random, loops) for _ in range(random.randint(1, 2))]
         if number < 2:
             statements.insert(random.randint(0, 1), (_publish, _inspect)[number](random))
         claim = f"assert {random.choice('rs')} {random.choice(('==', '!='))} {_small(random)};"
-        threads.append(f"int r = 0, s = 0; {' '.join(statements)} {claim * (number == 1)}")
-    if len(threads) == 3 and random.random() < 0.3:
-        threads[2] = f'@thread(after = {{"t1"}}) static void t3() {{ {threads[2]} }}'
-    return java(_FIELDS, *threads)
+        claim *= asserts and number == 1
+        threads.append(f"int r = 0, s = 0; {' '.join(statements)} {claim}")
+    return threads
 
 
 def _small(random):

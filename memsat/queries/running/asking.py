@@ -24,10 +24,11 @@ def answer(
     model: ModelLike | None,
     options: Options,
     asserts: Asserts = Asserts.OUTCOME,
+    interleaves: bool = False,
 ) -> R:
     """Ask once or, with `unroll="auto"`, with ever larger bounds until none matters."""
     test = as_test(test, options)
-    run = Run(test, model, options, asserts)
+    run = Run(test, model, options, asserts, interleaves=interleaves)
     result = run.answer(kind, ask)
     deadline = run.deadline or run.started + AUTO_SECONDS
     while options.unroll == "auto" and any(isinstance(each, LoopCut) for each in result.bounds):

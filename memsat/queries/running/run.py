@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from memsat import frontend
 from memsat.explanation.cores import Explanation
 from memsat.frontend import Settings
-from memsat.frontend.settings import MacroFile, ThinAir
+from memsat.frontend.settings import Interleaving, MacroFile, ThinAir
 from memsat.legality.features import refuse_undefined
 from memsat.legality.formula import Legality, Solving
 from memsat.legality.question import Question, question_of
@@ -25,6 +25,7 @@ from memsat.program.guarded import Guarded, StopKind
 from memsat.program.overrun import Outline, Overrun, copies_needed
 from memsat.program.tearing import tear_longs
 from memsat.program.unroll import Unrolling, unroll
+from memsat.queries.running.interleaved import caveat_of, interleaving_for
 from memsat.queries.running.loading import Test
 from memsat.queries.running.model_files import ModelLike, as_model, located_errors, name_of
 from memsat.queries.running.observation import refuse_fatal_flags
@@ -68,7 +69,9 @@ class Run:
         options: Options,
         asserts: Asserts = Asserts.OUTCOME,
         deadline: float | None = None,
+        interleaves: bool = False,
     ) -> None:
+        """A query that `interleaves` is ready for a program that is `Interleaved`."""
         self.test = test
         self.options = options
         self.asserts = asserts
@@ -79,6 +82,7 @@ class Run:
         self.stage = "searching"  # what it is busy with, for a person who waits
         self._limit_reached: Limit | None = None
         self._filled: frozenset[tuple[Hashable, int]] = frozenset()
+        self._interleaves = interleaves
         self._formulas: list[Legality] = []
 
     def __enter__(self) -> "Run":
@@ -117,8 +121,16 @@ class Run:
             asserts=self.asserts is not Asserts.IGNORED,
             thin_air=self.thin_air,
             filled=self._filled,
+            interleaving=Interleaving.NONE if self._filled else self._interleaving,
+            has_time=self.has_time,
             limits=self.options.limits,
         )
+
+    @cached_property
+    def _interleaving(self) -> Interleaving:
+        if not self._interleaves:
+            return Interleaving.NONE
+        return interleaving_for(self.theory if self.given_model else None, self.options)
 
     @cached_property
     def program(self) -> Program:
@@ -338,6 +350,8 @@ class Run:
                 yield legality.problem.clauses, legality.problem.variables
 
     def _caveat(self, core: Sequence[Member] | None) -> str | None:
+        if self._interleaving is Interleaving.WEAK and self.program.interleaved:
+            return caveat_of(self.program.interleaved)
         axioms = None if core is None else [each.id for each in core if each.kind == "axiom"]
         said = (each.theory.model.caveat(each.final, axioms) for each in self._formulas)
         return next(filter(None, said), None)

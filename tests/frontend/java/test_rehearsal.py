@@ -4,7 +4,8 @@ import pytest
 
 import memsat
 from memsat.frontend import Settings, compile_test
-from memsat.frontend.java.linking import analysis, rehearsal
+from memsat.frontend.java.linking import analysis
+from memsat.frontend.java.linking.running import rehearsal
 
 _LIBRARY = """import java.util.concurrent.atomic.*;
 class Library {

@@ -18,6 +18,7 @@ from memsat.frontend.java.source.semantics.classes import SourceClass, SourceMet
 from memsat.frontend.java.source.semantics.declarations import Declaration
 from memsat.frontend.java.source.semantics.scope import Scope
 from memsat.frontend.java.source.syntax import Node
+from memsat.frontend.settings import Interleaving
 from memsat.program import (
     Assign,
     Case,
@@ -36,9 +37,21 @@ _OBSERVER = "result"
 _BUILDER = "set-up"
 
 
+class _Settled(Exception):
+    def __init__(self, program: Program) -> None:
+        self.program = program
+
+
 def compile_jcstress(context: SourceLoader, test: JavaClass) -> Program:
     if _is_about_termination(test):
         return _compile_termination(context, test)
+    try:
+        return _compile_actors(context, test)
+    except _Settled as settled:
+        return settled.program
+
+
+def _compile_actors(context: SourceLoader, test: JavaClass) -> Program:
     actors, arbiters = _annotated(test, "Actor"), _annotated(test, "Arbiter")
     if not actors or len(arbiters) > 1:
         raise SourceError("a test has some `@Actor` methods, and at most one `@Arbiter`", test.span)
@@ -62,14 +75,24 @@ def compile_jcstress(context: SourceLoader, test: JavaClass) -> Program:
         raise Unsupported("a test whose actors share a name", test.span, "rename one")
     slots = {field.name: Cell(objects[result], field) for field in _slot_fields(result)}
     cases = tuple(cases_of(context, test))
+
+    def run() -> None:
+        from memsat.frontend.java.harness.interleaved import interleaved
+
+        if program := interleaved(
+            interpreter, test, entries, slots, objects[state], Grading(cases)
+        ):
+            raise _Settled(program)
+
+    settle = None if context.settings.interleaving is Interleaving.NONE else run
     if state is not result:
-        linker = Linker(interpreter, test, entries, slots.values(), objects[state])
+        linker = Linker(interpreter, test, entries, slots.values(), objects[state], settle)
         return _with_slots_in_registers(linker, entries, slots, cases)
     # These slots are shared variables too, so one more thread reads them after all the others.
     code, registers = _observer(context, test, slots)
     name = _OBSERVER + "'" * any(entry.name == _OBSERVER for entry in entries)
     entries.append(Entry(name, code, test.span, after=tuple(entry.name for entry in entries)))
-    linker = Linker(interpreter, test, entries, state=objects[state])
+    linker = Linker(interpreter, test, entries, state=objects[state], settle=settle)
     threads = [linker.thread(entry, registers if entry.name == name else ()) for entry in entries]
     observed = {
         slot: _shown(linker, cell, FinalRegister(name, register))

@@ -52,7 +52,7 @@ class Analysis:
         self.reads_references = False  # such as could come out of thin air
         self._copied_in_cycles: set[Cell] = set()
         self.when_large: Callable[[], None] | None = None
-        self._size = 0
+        self.size = 0
         self._entries: list[tuple[Frame, list[int]]] = []
         self._least_trips: dict[tuple[Frame, int], int] = {}  # of loops that only running counts
 
@@ -64,10 +64,10 @@ class Analysis:
         return self.frames[-1]
 
     def charge(self, size: int, span: Span) -> None:
-        self._size += size
-        if self._size > _MODEST_SIZE and self.when_large:
+        self.size += size
+        if self.size > _MODEST_SIZE and self.when_large:
             self.when_large()
-        if self._size > self.settings.limits.instructions:
+        if self.size > self.settings.limits.instructions:
             what = "the threads are too large once their calls are inlined"
             raise self.settings.limits.exceeded("actions", what, span)
 

@@ -26,11 +26,11 @@ VALUE = "="  # likewise, in front of a number that a `Known` has had
 
 
 class Calls(frozenset[Path]):
-    """Those that a rehearsal has seen."""
+    """Those that a rehearsal has seen. With none, there is to be no rehearsal."""
 
 
 class Rehearsed(Exception):
-    """The test is large, and is to be linked again with `calls` among the filled gaps."""
+    """The test has been run, and is to be linked again with `calls` among the filled gaps."""
 
     def __init__(self, calls: Calls) -> None:
         self.calls = calls

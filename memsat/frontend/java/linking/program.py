@@ -1,6 +1,7 @@
 """The last steps from the methods that are threads to a `Program`."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -10,21 +11,25 @@ from memsat.frontend.java.code.operations import Code
 from memsat.frontend.java.linking.analysis import Analysis
 from memsat.frontend.java.linking.assembly import Assembly
 from memsat.frontend.java.linking.emission import Inliner
-from memsat.frontend.java.linking.gaps import Rehearsed
+from memsat.frontend.java.linking.gaps import Calls, Rehearsed
 from memsat.frontend.java.linking.interpreter import Interpreter
 from memsat.frontend.java.linking.memory import Memory
+from memsat.frontend.java.linking.names import Names
 from memsat.frontend.java.linking.threads import MAIN
 from memsat.program import (
     Assign,
     Constant,
     Grading,
     Jump,
+    Location,
     Program,
     Shown,
     Span,
     Thread,
 )
 from memsat.program.clocks import share_clocks
+
+_SMALL_SIZE = 400  # operations
 
 
 class Entry(NamedTuple):
@@ -38,7 +43,10 @@ class Entry(NamedTuple):
 
 
 class Linker:
-    """The threads of the class `test`. The fields of `state` go by their bare names."""
+    """The threads of the class `test`. The fields of `state` go by their bare names.
+
+    Unless they are small, `settle` runs them, and may raise what makes it needless to link them.
+    """
 
     def __init__(
         self,
@@ -47,17 +55,22 @@ class Linker:
         entries: Sequence[Entry],
         slots: Iterable[Cell] = (),
         state: int = STATIC,
+        settle: Callable[[], None] | None = None,
     ) -> None:
         self._test, slots = test, list(slots)
         self.analysis = analysis = Analysis(interpreter)
         whole = interpreter.has_main or analysis.settings.optional_fences  # `fix` needs every site
-        if not whole and analysis.gaps.rehearsed is None:
-            analysis.when_large = partial(self._rehearse, entries)
+        may_run = not whole and analysis.gaps.rehearsed is None
+        if may_run:
+            analysis.when_large = partial(self._rehearse, entries, settle)
         self._frames = analysis.threads.frames
         self._frames |= {
             e.name: analysis.new_frame(e.code, e.name, None, 0, e.span) for e in entries
         }
         analysis.solve([(self._frames[entry.name], list(entry.arguments)) for entry in entries])
+        if may_run and settle and analysis.size > _SMALL_SIZE and self._is_worth_running():
+            settle()
+            raise Rehearsed(Calls())
         self.memory = Memory(analysis, set(slots), test, state)
         self._labels: dict[str, str] = {}
         while any(analysis.allocating_loops()) and analysis.lengthen(self._exhausted(entries)):
@@ -71,15 +84,20 @@ class Linker:
             self._labels = thread_labels(draft, strings, analysis.settings)
             self.memory.name_threads(self._labels)
 
-    def _rehearse(self, entries: Sequence[Entry]) -> None:
-        """Only for a test that calls into other files: its own code is mostly there to be run."""
+    def _is_worth_running(self) -> bool:
+        """Only a test that calls into other files is: its own code is mostly there to be run."""
         analysis, own = self.analysis, self._test.span.file
         spans = (f.code.operations[0].span for f in analysis.frames if not f.code.in_library)
-        if not analysis.threads.spawned and any(span.file != own for span in spans):
-            from memsat.frontend.java.linking.rehearsal import rehearse
+        return not analysis.threads.spawned and any(span.file != own for span in spans)
 
-            raise Rehearsed(rehearse(analysis.interpreter, entries))
-        analysis.when_large = None
+    def _rehearse(self, entries: Sequence[Entry], settle: Callable[[], None] | None) -> None:
+        if self._is_worth_running():
+            from memsat.frontend.java.linking.running.rehearsal import rehearse
+
+            if settle:
+                settle()
+            raise Rehearsed(rehearse(self.analysis.interpreter, entries))
+        self.analysis.when_large = None
 
     def _exhausted(self, entries: Sequence[Entry]) -> set[Span]:
         from memsat.frontend.java.linking.labels import exhausted_allocations
@@ -117,20 +135,34 @@ class Linker:
         question: Grading | None = None,
     ) -> Program:
         """`threads` are those of the entries, in their order."""
-        threads = [*threads, *self._spawned()]
-        codes = self.analysis.interpreter.loader.codes.values()
-        program = Program(
-            name=self._test.nested_name,
-            language="java",
-            default_model="jmm",
-            span=self._test.span,
-            locations=self.memory.locations,
-            threads=tuple(threads),
-            observed=observed,
-            sources=self._test.universe.sources,
-            objects=self.memory.names.objects,
-            question=question,
-            prunes_references=self.analysis.reads_references,
-            library_models=tuple(sorted({code.model for code in codes if code.model})),
+        threads, memory = [*threads, *self._spawned()], self.memory
+        interpreter, locations = self.analysis.interpreter, memory.locations
+        program = program_of(
+            interpreter, self._test, locations, threads, observed, memory.names, question
         )
-        return share_clocks(program)
+        return share_clocks(replace(program, prunes_references=self.analysis.reads_references))
+
+
+def program_of(
+    interpreter: Interpreter,
+    test: JavaClass,
+    locations: Sequence[Location],
+    threads: Sequence[Thread],
+    observed: Mapping[str, Shown],
+    names: Names,
+    question: Grading | None,
+) -> Program:
+    codes = interpreter.loader.codes.values()
+    return Program(
+        name=test.nested_name,
+        language="java",
+        default_model="jmm",
+        span=test.span,
+        locations=tuple(locations),
+        threads=tuple(threads),
+        observed=observed,
+        sources=test.universe.sources,
+        objects=names.objects,
+        question=question,
+        library_models=tuple(sorted({code.model for code in codes if code.model})),
+    )

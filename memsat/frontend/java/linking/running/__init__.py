@@ -1,0 +1,1 @@
+"""Runs the threads of a large test on concrete values, so that less is left to the solver."""
