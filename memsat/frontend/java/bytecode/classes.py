@@ -12,13 +12,12 @@ from memsat.frontend.classpath import ClassBytes
 from memsat.frontend.java.bytecode import classfile
 from memsat.frontend.java.bytecode.classfile import Annotation, ClassFile, Member, Reader, reading
 from memsat.frontend.java.bytecode.signatures import Signature, split_descriptor
-from memsat.frontend.java.code.classes import Field, JavaClass, Method
+from memsat.frontend.java.code.classes import Field, JavaClass, Mentions, Method
 from memsat.frontend.java.code.types import Type
 from memsat.frontend.java.source.companions import find_quoted
 from memsat.frontend.java.source.semantics.universe import Universe
 from memsat.program import Role, SourceError, Span
 
-STATIC_INITIALISER = "<clinit>"
 # Their static fields get values while a JVM starts, which no initialiser shows.
 _STARTED_BY_THE_JVM = (
     "java/lang/System",
@@ -273,6 +272,15 @@ class CompiledClass(JavaClass):
 
     def own_methods(self, name: str) -> Sequence[CompiledMethod]:
         return [method for method in self.all_methods(name) if "synthetic" not in method.words]
+
+    def mentions(self, name: str) -> Mentions:
+        from memsat.frontend.java.bytecode.instructions import decode
+        from memsat.frontend.java.bytecode.mentions import mentions_of
+
+        with reading(self.file.origin):
+            bodies = (self.file.body(each) for each in self.file.methods if each.name == name)
+            code = [instruction for body in bodies if body for instruction in decode(body)]
+        return mentions_of(self.loader, self.file, code)
 
     def overriding(self, method: Method, within: Type) -> Method | None:
         """The compiler has added a bridge wherever descriptors differ."""

@@ -11,6 +11,7 @@ from memsat.frontend.java.bytecode.frame import Stack, kind_of
 from memsat.frontend.java.bytecode.generated import record_method
 from memsat.frontend.java.bytecode.idioms import special_call
 from memsat.frontend.java.bytecode.members import find_method
+from memsat.frontend.java.bytecode.mentions import mentions_of_members
 from memsat.frontend.java.bytecode.patterns import SWITCHES, matching_case
 from memsat.frontend.java.bytecode.signatures import split_descriptor
 from memsat.frontend.java.code.classes import CONSTRUCTOR, JavaClass
@@ -171,6 +172,7 @@ def _lambda(
             )
         return finished(inner, holder, "lambda")
 
+    cls.lambda_body = partial(mentions_of_members, b.universe, [pool.reference(member)])
     context.lambdas[cls] = abstract, partial(_in_file, holder, lower)
     for each in cls.initialised_first:
         if not (each.in_library or each.in_jdk):

@@ -5,15 +5,16 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
-from memsat.frontend.java.bytecode.classes import STATIC_INITIALISER, CompiledMethod
+from memsat.frontend.java.bytecode.classes import CompiledMethod
 from memsat.frontend.java.bytecode.classfile import Body, Damaged, Handler, reading
 from memsat.frontend.java.bytecode.frame import Stack, kind_described, local, size_of
 from memsat.frontend.java.bytecode.idioms import is_print
 from memsat.frontend.java.bytecode.instructions import Instruction, decode, find_loops
+from memsat.frontend.java.bytecode.mentions import mentions_of
 from memsat.frontend.java.bytecode.operations import Operations, builder_for, finished
 from memsat.frontend.java.bytecode.outermost import outermost_stores
 from memsat.frontend.java.bytecode.patterns import without_restarts
-from memsat.frontend.java.code.classes import CONSTRUCTOR, Field
+from memsat.frontend.java.code.classes import CONSTRUCTOR, STATIC_INITIALISER, Field, Mentions
 from memsat.frontend.java.code.folding import ONE, ZERO, binary
 from memsat.frontend.java.code.heap import MONITOR
 from memsat.frontend.java.code.operations import (
@@ -88,7 +89,8 @@ class _Lowering:
         self.on_exit: list[tuple[Literal["unlock", "freeze"], Variable]] = []
         self.outer_handler: int | None = None
         self.assertion: _Assertion | None = None
-        self.statements: list[int] = []  # the operations in front of which the stack is empty
+        # The operations in front of which the stack is empty, and the first instruction of each.
+        self.statements: dict[int, int] = {}
 
     def code(self) -> Code:
         b, method = self.b, self.method
@@ -117,8 +119,15 @@ class _Lowering:
         code = finished(b, method.holder, str(method))
         code.outermost = list(dict.fromkeys(self.stores.values()))
         if method.name == STATIC_INITIALISER and not method.holder.is_the_users:
-            code.initialises, code.statements = method.holder, self.statements
+            code.initialises, code.statements = method.holder, list(self.statements)
+            code.mentions = self._mentions
         return code
+
+    def _mentions(self, start: int, end: int) -> Mentions:
+        first = max(each for at, each in self.statements.items() if at <= start)
+        part, holder = self.instructions[first : self.statements.get(end)], self.method.holder
+        read = [local("a", each.operands[0]).name for each in part if each.name == "aload"]
+        return mentions_of(holder.loader, self.file, part)._replace(registers=read)
 
     def _span(self, instruction: Instruction) -> Span:
         return self.method.holder.span_at(instruction.line)
@@ -202,7 +211,7 @@ class _Lowering:
         b, stack, name = self.b, self.stack, instruction.name
         b.handler = self._handler(instruction.at)
         if not stack.entries:
-            self.statements.append(len(b.operations))
+            self.statements.setdefault(len(b.operations), position)
         if self.assertion and instruction.at == self.assertion.failure:
             self._end_assertion(instruction)
         elif self._is_assertion(position):

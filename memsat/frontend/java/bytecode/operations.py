@@ -1,7 +1,6 @@
 """The instructions that compute, or act on fields and arrays, and go on to the next."""
 
 import struct
-from functools import partial
 
 from memsat.frontend.java.bytecode import classfile, invocation
 from memsat.frontend.java.bytecode.classes import CompiledClass
@@ -70,14 +69,7 @@ def finished(b: Builder, cls: CompiledClass, name: str) -> Code:
     code = Code(name, b.parameters, b.emitted, not cls.is_the_users)
     code.compiled, code.source_file = code.in_library, cls.source_file if cls.has_lines else None
     code.sequential = cls.in_jdk and cls.package in _SEQUENTIAL_PACKAGES
-    if not cls.in_jdk:
-        code.statics = partial(_statics, code)
     return code
-
-
-def _statics(code: Code) -> list[Field]:
-    parts = (op.variable.part for op in code.operations if isinstance(op, Access))
-    return [part for part in parts if isinstance(part, Field) and part.static]
 
 
 class Operations:

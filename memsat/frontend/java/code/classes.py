@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from memsat.frontend.java.code.locals import Local
 from memsat.frontend.java.code.types import Type, descriptor_of
@@ -13,6 +13,7 @@ from memsat.frontend.java.errors import Unsupported
 from memsat.program import Role, Span
 
 CONSTRUCTOR = "<init>"
+STATIC_INITIALISER = "<clinit>"
 
 
 class Classes(Protocol):
@@ -93,6 +94,15 @@ class Method:
         return mine == theirs or erased[0] == erased[1]
 
 
+class Mentions(NamedTuple):
+    """The fields, methods and classes that some code names, and the classes that it builds."""
+
+    names: Set[str]
+    classes: Sequence[JavaClass]
+    made: Sequence[JavaClass]
+    registers: Sequence[str] = ()  # of the local references that a statement of bytecode reads
+
+
 class JavaClass(ABC):
     """A class or an interface. `words` are its modifiers.
 
@@ -118,6 +128,8 @@ class JavaClass(ABC):
         self.missing: str | None = None  # for a class that we do not model, a hint
         self.outer: Field | None = None
         self.captures: dict[Local, Field] = {}
+        self.hidden_fields: list[Field] = []
+        self.lambda_body: Callable[[], Mentions] | None = None
 
     @property
     @abstractmethod
@@ -145,6 +157,10 @@ class JavaClass(ABC):
 
     @abstractmethod
     def own_methods(self, name: str) -> Sequence[Method]: ...
+
+    @abstractmethod
+    def mentions(self, name: str) -> Mentions:
+        """Of its methods of that name. A lambda has one, and the initialisers count as methods."""
 
     def written_methods(self, name: str) -> Sequence[Method]:
         """Less those that the JDK lends to a model."""

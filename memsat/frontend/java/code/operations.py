@@ -12,7 +12,7 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from memsat.frontend.java.code.classes import Field, JavaClass
+from memsat.frontend.java.code.classes import Field, JavaClass, Mentions
 from memsat.frontend.java.code.heap import WORD, Cell, Rope
 from memsat.frontend.java.code.locals import Local
 from memsat.frontend.java.code.types import Type
@@ -277,9 +277,8 @@ class Code:
         self.source_file: str | None = None  # of a class file that has lines
         self.initialises: JavaClass | None = None  # if it can go on after a statement that fails
         self.statements: list[int] = []  # where those start
-        # The static fields that it names, unless it is the JDK's; in source, also by statement.
-        self.statics: Callable[[], list[Field]] = list
-        self.skippable: dict[int, Callable[[], list[Field]]] | None = None
+        # Of the statements from one position up to another, unless they may not be skipped.
+        self.mentions: Callable[[int, int], Mentions | None] = lambda start, end: None
         self.outermost: list[Local] = []  # the locals of the outermost block
         self.positions = {
             op.number: at for at, op in enumerate(operations) if isinstance(op, Label)

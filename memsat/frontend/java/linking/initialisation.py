@@ -4,14 +4,13 @@ We run them once, before the threads. That is right only if neither the time nor
 change what they do, and `Floating` refuses the others.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from memsat.frontend.java.code.classes import Field, JavaClass
 from memsat.frontend.java.code.heap import MONITOR, STATIC, Cell, Heap
-from memsat.frontend.java.code.operations import Access, Code, Goto, Label, Operation
 from memsat.frontend.java.errors import Unsupported
-from memsat.program import Assign, Span
+from memsat.program import Span
 
 
 class LateInitialisation(Unsupported):
@@ -101,32 +100,3 @@ class Floating:
 
 def is_per_thread(cell: Cell) -> bool:
     return isinstance(cell.part, Field) and cell.part.per_thread
-
-
-def skipped_part(code: Code, failed: int) -> tuple[int, list[Field], list[str]]:
-    """Where an initialiser can go on after a failure, and the variables that it leaves undone.
-
-    Only a statement that gives variables their values can be left out alone. It may have been
-    about to change any object of the class that it names.
-    """
-    assert code.initialises
-    start = max(each for each in code.statements if each <= failed)
-    end, targets = failed, [failed]
-    while max(targets) >= end and end < len(code.operations):  # a test takes its branches along
-        end = min((n for n in code.statements if n > max(targets)), default=len(code.operations))
-        jumps = (op for op in code.operations[start:end] if isinstance(op, Goto))
-        targets = [failed, *(code.positions[op.label] for op in jumps)]
-    skipped = [op for op in code.operations[start:end] if not isinstance(op, Label)]
-    static = [field for field in code.initialises.fields.values() if field.static]
-    assigns = isinstance(skipped[-1], Assign) or not _written(skipped).isdisjoint(static)
-    if not assigns or min(targets) < start:
-        later = _written(code.operations[start:])
-        undone = [f for f in static if f in later or f.type.is_reference or not f.final]
-        return len(code.operations), undone, []
-    named = {op.variable.part for op in skipped if isinstance(op, Access)}
-    undone = [f for f in static if f in _written(skipped) or (f in named and f.type.is_reference)]
-    return end, undone, [op.target for op in skipped if isinstance(op, Assign)]
-
-
-def _written(operations: Sequence[Operation]) -> set[object]:
-    return {op.variable.part for op in operations if isinstance(op, Access) and op.value}

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import assert_never
 
 from memsat.frontend.java.code import operations as ops
-from memsat.frontend.java.code.classes import JavaClass
-from memsat.frontend.java.code.heap import STATIC, Cell, Instance
+from memsat.frontend.java.code.classes import Field, JavaClass
+from memsat.frontend.java.code.heap import Cell, Instance
 from memsat.frontend.java.code.loader import Loader
 from memsat.frontend.java.code.operations import CAUGHT, Code, Condition, Satisfies
 from memsat.frontend.java.errors import Unsupported, within
@@ -16,7 +16,6 @@ from memsat.frontend.java.linking.initialisation import (
     LateInitialisation,
     is_per_thread,
     late_initialisation,
-    skipped_part,
 )
 from memsat.frontend.java.linking.threads import MAIN, Threads
 from memsat.program import (
@@ -91,7 +90,7 @@ class Interpreter:
         self._initialised: set[JavaClass] = set()
         self._refused: dict[JavaClass, Unsupported] = {}
         self._per_thread: dict[Cell, int] = {}
-        self._unfinished: list[tuple[Code, int]] = []  # the calls that a refusal has cut short
+        self._lost: dict[Field, Refuse] = {}  # to be poisoned once their classes are initialised
         self._locks = 0
         self._steps = 0
         self._depth = 0
@@ -115,6 +114,8 @@ class Interpreter:
         except Unsupported as error:
             self._refused[cls] = error
             raise
+        for field in [each for each in self._lost if each.owner is cls]:
+            self._lose(field, self._lost.pop(field))
 
     def leave_to_main(self, cls: JavaClass, span: Span) -> None:
         """Initialise the class but for its own initialiser, with which `main` is to begin."""
@@ -130,7 +131,7 @@ class Interpreter:
             raise Unsupported(what, self.heap.written_at[cell], "do that in `main`")
 
     def run(self, code: Code, arguments: Sequence[int], span: Span) -> int:
-        locks, self._unfinished = self._locks, []
+        locks = self._locks
         try:
             result = self._call(code, arguments, span)
         except Thrown as thrown:
@@ -180,7 +181,6 @@ class Interpreter:
             except Unsupported as error:
                 error.span = error.span or span
                 if not code.initialises:
-                    self._unfinished.append((code, position - 1))
                     raise
                 position = self._go_on_without(frame, position - 1, error, span)
                 if position == len(code.operations):
@@ -194,25 +194,30 @@ class Interpreter:
 
     def _go_on_without(self, frame: Activation, failed: int, error: Unsupported, span: Span) -> int:
         """Say where a static initialiser goes on. What it has skipped is refused when used."""
-        from memsat.frontend.java.linking.skipping import lost_in_calls, skipped_statement
+        from memsat.frontend.java.linking.skipping import skipped
 
         code, refusal = frame.code, error.refusal(span)
-        if code.skippable is None:
-            end, fields, registers = skipped_part(code, failed)
-            fields += lost_in_calls(self.heap, (code, failed), end, self._unfinished)
-            for register in registers:
-                frame.registers.pop(register, None)
-                frame.skipped[register] = refusal
-        else:
-            found = skipped_statement(self.heap, (code, failed), self._unfinished)
-            if found is None or isinstance(error, LateInitialisation):
-                raise error
-            end, fields = found
-        self._unfinished = []
-        for field in fields:
+        is_late = isinstance(error, LateInitialisation) and not code.compiled
+        if is_late or not (
+            found := skipped(self.heap, code, frame.registers, failed, self._initialised)
+        ):
+            raise error
+        for register in found.registers:
+            frame.registers.pop(register, None)
+            frame.skipped[register] = refusal
+        self.poisoned |= dict.fromkeys(found.cells, refusal)
+        for field in found.fields:
             named = within(f"{field.owner.name}.{field.name}", refusal)
-            self.poisoned[Cell(STATIC, field)] = named if code.skippable is None else refusal
-        return end
+            self._lose(field, named if code.compiled else refusal)
+        return found.end
+
+    def _lose(self, field: Field, refusal: Refuse) -> None:
+        from memsat.frontend.java.linking.skipping import lost_with
+
+        if field.owner in self._initialised:
+            self.poisoned |= dict.fromkeys(lost_with(self.heap, field), refusal)
+        else:
+            self._lost.setdefault(field, refusal)
 
     def _step(self, frame: Activation, op: ops.Operation, span: Span) -> None:
         registers, value, heap = frame.registers, frame.value, self.heap

@@ -21,6 +21,7 @@ from memsat.frontend.java.source.semantics.classes import (
     parameter_type,
 )
 from memsat.frontend.java.source.semantics.declarations import Declaration
+from memsat.frontend.java.source.semantics.mentions import mentions_of
 from memsat.frontend.java.source.syntax import Node
 from memsat.program import Assign, SourceError, Span
 
@@ -143,6 +144,7 @@ def _method_of(type: Type, span: Span) -> Method:
 def _class_for(b: Builder, node: Node, type: Type) -> SourceClass:
     cls = SourceClass(Declaration("class", "lambda", node.span), b.scope.snapshot())
     cls.given_supertype = type
+    cls.lambda_body = partial(mentions_of, cls.around, [node])
     capture(b, cls, node.children[1])
     b.context.lambdas[cls] = _method_of(type, node.span), partial(_code, b.context, cls, node, type)
     return cls

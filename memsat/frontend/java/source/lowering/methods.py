@@ -1,9 +1,6 @@
 """The code of methods, constructors and initialisers."""
 
-from contextlib import suppress
-from functools import partial
-
-from memsat.frontend.java.code.classes import CONSTRUCTOR, Field, JavaClass, Method
+from memsat.frontend.java.code.classes import CONSTRUCTOR, Field, JavaClass, Mentions, Method
 from memsat.frontend.java.code.folding import ZERO
 from memsat.frontend.java.code.heap import STATIC
 from memsat.frontend.java.code.operations import Access, Code, Poison, Return, Variable
@@ -18,9 +15,10 @@ from memsat.frontend.java.source.lowering.overloads import choose, evaluate_argu
 from memsat.frontend.java.source.lowering.variables import constant_of, write
 from memsat.frontend.java.source.semantics.classes import SourceClass, SourceField, SourceMethod
 from memsat.frontend.java.source.semantics.declarations import Modifiers, last_name
+from memsat.frontend.java.source.semantics.mentions import mentions_of
 from memsat.frontend.java.source.semantics.scope import Scope
 from memsat.frontend.java.source.syntax import Node
-from memsat.program import Constant, Register, SourceError, Span
+from memsat.program import Constant, Register, Span
 
 
 def method_code(context: Context, method: Method) -> Code:
@@ -58,7 +56,6 @@ def _lower_method(context: Context, method: SourceMethod) -> Code:
             b.lower(inside)
     end_of_body(b, f"`{method.name}`", body)
     code = b.finish(str(method))
-    code.statics = partial(_statics, method.scope, body)
     code.outermost = [each for each in outermost.values() if not each.hidden]
     return code
 
@@ -125,9 +122,7 @@ def initialiser_code(context: Context, cls: SourceClass, *, static: bool = False
         if static and not cls.in_library:
             starts = {code.positions[label]: step for label, step in steps.items()}
             code.initialises, code.statements = cls, [0, *starts]
-            code.skippable = {
-                at: partial(_at_stake, cls, s) for at, s in starts.items() if _is_skippable(cls, s)
-            }
+            code.mentions = lambda start, _: _at_stake(cls, starts.get(start))
         return code
 
     return context.code((cls, static), lower)
@@ -142,22 +137,14 @@ def _is_skippable(cls: SourceClass, step: SourceField | Node) -> bool:
     return bool(value and _is_inert(cls.scope, value))
 
 
-def _at_stake(cls: SourceClass, step: SourceField | Node) -> list[Field]:
+def _at_stake(cls: SourceClass, step: SourceField | Node | None) -> Mentions | None:
+    if step is None or not _is_skippable(cls, step):
+        return None
     if isinstance(step, Node):
-        return _statics(cls.scope, step)
+        return mentions_of(cls.scope, [step])
     assert step.initialiser
-    return [step, *_statics(cls.scope, step.initialiser)]
-
-
-def _statics(scope: Scope, text: Node) -> list[Field]:
-    found = []
-    for name in {node.dotted for node in text.walk()}:
-        owner, _, simple = (name or "").rpartition(".")
-        with suppress(SourceError):
-            type = scope.find_type(owner) if owner.rpartition(".")[2][:1].isupper() else None
-            cls = type and type.declaration
-            found.append(cls.field(simple) if cls else None if owner else scope.variable(simple))
-    return [each for each in found if isinstance(each, SourceField) and each.static]
+    found = mentions_of(cls.scope, [step.initialiser])
+    return found._replace(names={*found.names, step.name})
 
 
 def _initialisers(b: Builder) -> dict[int, SourceField | Node]:

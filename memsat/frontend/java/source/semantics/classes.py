@@ -5,7 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from memsat.frontend.java.code.classes import CONSTRUCTOR, Field, JavaClass, Method
+from memsat.frontend.java.code.classes import (
+    CONSTRUCTOR,
+    STATIC_INITIALISER,
+    Field,
+    JavaClass,
+    Mentions,
+    Method,
+)
 from memsat.frontend.java.code.types import VOID, Type
 from memsat.frontend.java.source.semantics.declarations import (
     Declaration,
@@ -89,7 +96,19 @@ class SourceClass(JavaClass):
     def hidden_field(self, name: str, type: Type) -> Field:
         field = Field(self, name, type, {"final"}, self.span)
         field.role = Role.HIDDEN
+        self.hidden_fields.append(field)
         return field
+
+    def mentions(self, name: str) -> Mentions:
+        from memsat.frontend.java.source.semantics.mentions import mentions_of
+
+        if self.lambda_body:
+            return self.lambda_body()
+        static = name == STATIC_INITIALISER
+        members = self.members("field", "initialiser") if static or name == CONSTRUCTOR else ()
+        words = {each: Modifiers.of(each.children[0]).words for each in members}
+        own = (each for each in members if ("static" in words[each] or self.is_interface) == static)
+        return mentions_of(self.scope, [*self._method_nodes.get(name, ()), *own])
 
     @property
     def scope(self) -> Scope:
