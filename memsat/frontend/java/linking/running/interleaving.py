@@ -8,6 +8,7 @@ needs a bound. docs/proofs.md has the argument.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from random import Random
 from typing import NamedTuple
 
 from memsat.frontend.java.code.heap import Cell
@@ -26,6 +27,8 @@ _WORK = (
 _MOST_BITS = 4  # of a choice
 _LONGEST_MOVE = 200  # accesses; the thread may be spinning
 _FEW_STATES = 500
+_PATIENCE = 8  # random runs in a row that learn nothing
+_LONGEST_WALK = 300  # moves
 
 
 Steps = list[tuple[Point, int]]  # each access, and the value that it finds
@@ -90,6 +93,7 @@ class _Search:
         self.settings = stepper.interpreter.loader.settings
         self.sharing = Sharing(self.after, self.settings.interleaving is Interleaving.WEAK)
         self._work = work
+        self._chance = Random(0)
         self._bits: dict[tuple[int, int], int] = {}
 
     @property
@@ -133,11 +137,26 @@ class _Search:
                     break
             if not self.sharing.learnt:
                 return endings
+            self._wander()
+
+    def _wander(self) -> None:
+        """A few random runs learn much that a search in depth would learn late."""
+        fruitless = 0
+        while fruitless < _PATIENCE:
+            self.sharing.begin()
+            states = [self._start()]
+            for _ in range(_LONGEST_WALK):
+                moves = self._moves(self._chance.choice(states))
+                if not (states := [each for move in moves for each, _ in move if each]):
+                    break
+            fruitless = 0 if self.sharing.learnt else fruitless + 1
+
+    def _start(self) -> _State:
+        first = (self.stepper.first(e.name, e.code, e.arguments, e.span) for e in self.entries)
+        return _State(tuple(first), 0, at_first(len(self.entries)), {}, None)
 
     def _states(self) -> Iterator[_State]:
-        stepper = self.stepper
-        first = (stepper.first(e.name, e.code, e.arguments, e.span) for e in self.entries)
-        start = _State(tuple(first), 0, at_first(len(self.entries)), {}, None)
+        start = self._start()
         numbers, pending, progress = {start[:3]: 0}, [(0, start)], _Progress()
         while pending:
             number, state = pending.pop()
@@ -154,8 +173,6 @@ class _Search:
                     if lasts:
                         lasting.add(reached)
                 progress.moves(number, lasting)
-            if self.work > _WORK * self.settings.limits.actions or not self.settings.has_time():
-                raise Undecided("there are too many interleavings")
         if not (self.sharing.learnt or self.sharing.is_cautious) and progress.may_hang():
             raise Undecided("a thread may never end")
 
@@ -170,6 +187,8 @@ class _Search:
 
     def _moves(self, state: _State) -> Iterator[list[tuple[_State | None, bool]]]:
         """For each thread, where it may go, and whether a fair run may go there every time."""
+        if self.work > _WORK * self.settings.limits.actions or not self.settings.has_time():
+            raise Undecided("there are too many interleavings")
         points = state.points
         for thread, point in enumerate(points):
             kind, sort = point.kind, point.sort
