@@ -121,6 +121,7 @@ class Emitter:
         )
 
     def start(self, start: Start, paths: Paths) -> Action:
+        self.forwarding.note_start()
         action = self._action(paths, paths.guard, Kind.START, start.span)
         action.threads, action.parts = self._threads(start, paths), self.shown(start.name, paths)
         return action
@@ -312,7 +313,8 @@ class Emitter:
     def _update(self, update: Update, paths: Paths) -> None:
         span, address = update.span, update.address
         hidden = all(at.role.is_hidden for at in address.locations.values())
-        if hidden and (known := self._forwarded(paths, address)):
+        known = self._forwarded(paths, address)
+        if hidden and known:
             self._set(paths, update.target, *known)
             succeeds = self.holds(update.condition or ONE, paths)
             guard = self.guards.both(paths.guard, succeeds)
@@ -324,6 +326,8 @@ class Emitter:
             return
         fences = self._fences_of(update, paths)
         read = self._read(paths, span, update.target, address, update.read_tags)
+        if known:
+            self._set(paths, update.target, *known)
         succeeds = self.holds(update.condition or ONE, paths)
         guard = self.guards.both(paths.guard, succeeds)
         write = self._write(paths, guard, span, address, update.value, update.write_tags)

@@ -2,7 +2,8 @@
 
 When only a thread and those that led to its start write a variable, and those do so before the
 start, the thread reads the last of these writes under every model. So what `main` sets up reaches
-the threads as constants. The last value is kept in a register.
+the threads as constants. The last value is kept in a register. A `main` that has started no thread
+yet reads its own last write of every variable.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -23,11 +24,14 @@ def last_written(location: Location) -> str:
 
 
 class Forwarding:
-    """It covers hidden variables, and in a program that starts threads all the others too."""
+    """It covers hidden variables, and in a program with a `main` or starts all the others too."""
 
     def __init__(self, program: Program, terms: Terms) -> None:
         self._terms = terms
-        self._everything = any(thread.spawned for thread in program.threads)
+        self._everything = program.has_main or any(thread.spawned for thread in program.threads)
+        self._main = (
+            next(t.name for t in program.threads if not t.spawned) if program.has_main else None
+        )
         self._writers: dict[Location, set[str]] = {
             at: set() for at in program.locations if self._everything or at.role.is_hidden
         }
@@ -38,6 +42,7 @@ class Forwarding:
         self._lines: dict[str, set[str]] = {}  # a thread, and those that led to its start
         self._late: dict[str, set[Location]] = {}  # what those write after that
         self.known: set[Location] = set()  # to the present thread
+        self._always_known = self.known
 
     def begin(
         self,
@@ -56,11 +61,15 @@ class Forwarding:
             late = self._late[parent].union(*(write.places for write in writes))
             registers = {name: v for name, v in inherited.items() if name.startswith(_MEMORY)}
         self._lines[thread], self._late[thread] = line, late
-        self.known = {at for at, writers in self._writers.items() if writers <= line} - late
+        self._always_known = {at for at, by in self._writers.items() if by <= line} - late
+        self.known = set(self._writers) if thread == self._main else self._always_known
         for at, writers in self._writers.items():
             if thread in writers:
                 registers.setdefault(last_written(at), self._terms.constant(at.initial))
         return registers
+
+    def note_start(self) -> None:
+        self.known = self._always_known
 
     def value(
         self, places: Mapping[Location, Expression], registers: Mapping[str, Expression]

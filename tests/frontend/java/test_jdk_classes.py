@@ -111,6 +111,14 @@ def test_a_loop_of_the_jdk_gets_the_iterations_that_it_needs():
     assert ([each["c.r"] for each in result.outcomes], result.bounded) == ([5], False)
 
 
+def test_what_main_does_before_it_starts_a_thread_is_worked_out_at_once():
+    body = """var q = new ConcurrentLinkedQueue<Integer>(); q.add(1); q.add(2); q.add(3);
+        int sum = q.poll(); for (int each : q) sum += each; assert sum == 6 && q.contains(3);"""
+    text = f"{IMPORTS} class T {{ public static void main(String[] args) {{ {body} }} }}"
+    result = memsat.verify(memsat.parse(text), limits=memsat.Limits(clauses=200_000))
+    assert (result.verdict, result.bounded) == ("holds", False)
+
+
 def test_leaving_calls_and_loops_out_changes_no_outcome(monkeypatch):
     racy = shared("BitSet s = new BitSet(64)", "s.set(1);", "s.set(2);", "int n = s.cardinality();")
     tests = (racy, COPIES)
