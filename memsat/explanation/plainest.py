@@ -161,7 +161,7 @@ def _order(e: Candidate) -> _Order:
     forever = table(1, {})
     if e.hang is not None:
         stops = e.shape.guarded.stops
-        hangs = table(1, {(action.index,): e.hang for action in e.shape.actions})
+        hangs = table(1, {(action.index,): e.standstill for action in e.shape.actions})
         forever = hangs & repeated(e, stops, lambda each: each.watching)
         once = e.writes - repeated(e, stops, lambda each: each.actions)
         edges |= e.same_location & product(once, forever)

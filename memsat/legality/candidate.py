@@ -66,6 +66,8 @@ class Candidate(Execution):
         self.suffix = suffix
         self.values: Values = Values(shape, suffix)
         self.hang: Formula | None = None  # once that has been asked about
+        self.standstill: Formula = FALSE  # the hangs in which no thread gets any further
+        self.knotted: dict[Stop, Formula] = {}  # the waits that make up the other hangs
         self._tagged: dict[str, Expr] = {}
         self._seen = Relation(f"W{suffix}", 2)
         bounds.bound(self._seen, *shape.W)

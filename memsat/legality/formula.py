@@ -104,11 +104,11 @@ class Legality:
         """
         return any(self._solve(labels, way) for way in self._ways(assuming, labels, story))
 
-    def is_evidently_satisfiable(self) -> bool:
-        """Whether some execution is legal with no need of a speculation."""
+    def is_evidently_satisfiable(self, assuming: Sequence[Formula] = ()) -> bool:
+        """Whether some execution that meets `assuming` is legal with no need of a speculation."""
         if not self.theory.rules:
-            return self._solve((), ())
-        return self._evident is not None and self._solve((), [self._evident])
+            return self._solve((), assuming)
+        return self._evident is not None and self._solve((), [*assuming, self._evident])
 
     def distinct(
         self, projection: Sequence[Node], assuming: Sequence[Formula] = ()

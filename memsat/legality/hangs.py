@@ -10,6 +10,7 @@ from typing import Any
 
 from memsat.legality.candidate import Candidate
 from memsat.modelling.model import Model
+from memsat.program import Block
 from memsat.program.guarded import Guarded, Repetition, Stop, StopKind
 from memsat.relational import FALSE, TRUE, Expr, Formula, Node, all_of, any_of, some, table
 from memsat.results.witness import Ending, Event, Witness
@@ -32,8 +33,40 @@ def hang(e: Candidate, model: Model) -> Formula:
             watching = repeated(e, stops, lambda each: each.watching)
             fair = model.fair(e, repeating, watching)
             everyone = all_of(e.reaches(stop).implies(stuck[stop]) for stop in stops)
-            e.hang = all_of((someone, everyone, fair, *e.plumbing[known:]))
+            e.standstill = all_of((someone, everyone, fair, *e.plumbing[known:]))
+            e.knotted = _knotted(e)
+            e.hang = e.standstill | deadlock_among_some(e)
     return e.hang
+
+
+def deadlock_among_some(e: Candidate) -> Formula:
+    """Threads wait for monitors that only they could give up, whatever those past a bound do."""
+    return any_of(e.holds_up(stop) & knotted for stop, knotted in e.knotted.items())
+
+
+def _knotted(e: Candidate) -> dict[Stop, Formula]:
+    """Whether a thread stops here, for a monitor whose holder is stuck in the same way."""
+    guarded = e.shape.guarded
+    code = (each for thread in guarded.program.threads for each in thread.code)
+    may_exit = any(isinstance(each, Block) and each.exits for each in code)
+    is_cut = any(stop.kind is StopKind.BOUND for stop in guarded.stops)
+    waits = [stop for stop in guarded.stops if stop.monitors and is_cut and not may_exit]
+    stuck = dict.fromkeys((stop.thread for stop in waits), TRUE)
+    held = {
+        (stop, other): e.reaches(stop)
+        & some(_holding(e, stop) & e.executed(e.shape.threads[other]))
+        for stop in waits
+        for other in stuck
+        if other != stop.thread
+    }
+    knotted: dict[Stop, Formula] = {}
+    for _ in range(len(stuck) + 1):  # the greatest fixed point
+        knotted = {
+            stop: any_of(held[stop, t] & stuck[t] for t in stuck if t != stop.thread)
+            for stop in waits
+        }
+        stuck = {t: any_of(knotted[stop] for stop in waits if stop.thread == t) for t in stuck}
+    return knotted
 
 
 def _for_good(e: Candidate, stop: Stop) -> Formula:
@@ -44,8 +77,14 @@ def _for_good(e: Candidate, stop: Stop) -> Formula:
         return any_of(truth(here) & ~truth(guarded.ended[t]) for t, here in stop.threads.items())
     if not stop.monitors:
         return FALSE
-    monitors = table(1, {(e.shape.atom_of[at],): truth(on) for at, on in stop.monitors.items()})
-    return some((_still_held(e) - e.executed(e.shape.threads[stop.thread])) & e.m @ monitors)
+    return some(_holding(e, stop) - e.executed(e.shape.threads[stop.thread]))
+
+
+def _holding(e: Candidate, stop: Stop) -> Expr:
+    """The locks that are never given up, of the monitor that the thread waits for."""
+    atoms, truth = e.shape.atom_of, e.values.truth
+    monitors = table(1, {(atoms[at],): truth(on) for at, on in stop.monitors.items()})
+    return _still_held(e) & e.m @ monitors
 
 
 def _still_held(e: Candidate) -> Expr:
@@ -70,8 +109,15 @@ def as_hang(e: Candidate, witness: Witness, value: Callable[[Node], Any]) -> Wit
     if e.hang is None or e.hang is TRUE or not witness.endings or not value(e.hang):
         return witness
     stops = (stop for stop in e.shape.guarded.stops if value(e.reaches(stop)))
+    everyone = value(e.standstill)
+
+    def is_stuck(stop: Stop) -> bool:
+        return (
+            stop.kind is not StopKind.EXCEPTION if everyone else value(e.knotted.get(stop, FALSE))
+        )
+
     endings = (
-        ending if stop.kind is StopKind.EXCEPTION else _stuck(e, stop, ending, witness, value)
+        _stuck(e, stop, ending, witness, value) if is_stuck(stop) else ending
         for stop, ending in zip(stops, witness.endings, strict=True)
     )
     return replace(witness, endings=tuple(endings))

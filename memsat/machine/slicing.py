@@ -58,8 +58,8 @@ class Slices:
         while simpler := self._without_idle_branches(bare):
             bare = simpler
             self._find_what_matters(bare)
-        self.shown = _rewritten(program, self._with_few_choices)
-        self.searched = _rewritten(_rewritten(bare, self._with_few_choices), self._without_values)
+        self.shown = _rewritten(program, self._within_reach)
+        self.searched = _rewritten(_rewritten(bare, self._within_reach), self._without_values)
 
     def without_idle_writes(self) -> Program | None:
         """`searched` without the plain writes that nobody looks at, if it has any."""
@@ -133,7 +133,9 @@ class Slices:
             case _:
                 return instruction
 
-    def _with_few_choices(self, thread: int, pc: int, instruction: Instruction) -> Instruction:
+    def _within_reach(self, thread: int, pc: int, instruction: Instruction) -> Instruction:
+        if isinstance(instruction, Block) and instruction.exits:
+            return instruction.refusal
         if not (isinstance(instruction, Choose) and instruction.bits):
             return instruction
         if not self._is_needed(thread, pc, instruction.target):

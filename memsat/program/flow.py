@@ -105,7 +105,7 @@ def live_registers(code: Code, observed: Collection[str]) -> list[frozenset[str]
     """For each position, the registers whose value there can still matter."""
     live = [frozenset[str]()] * len(code) + [frozenset(observed)]
     steps = [
-        (pc, successors(code, pc) or (len(code),), _defined(code[pc]), _used(code[pc]))
+        (pc, successors(code, pc) or (len(code),), defined_by(code[pc]), _used(code[pc]))
         for pc in reversed(range(len(code)))
     ]
     changed = True
@@ -158,7 +158,7 @@ def _used(instruction: Instruction) -> list[str]:
     return [*names, RESERVATION] if isinstance(instruction, WriteConditional) else names
 
 
-def _defined(instruction: Instruction) -> tuple[str, ...]:
+def defined_by(instruction: Instruction) -> tuple[str, ...]:
     match instruction:
         case Read(target=target, reserves=True) | WriteConditional(target=target):
             return target, RESERVATION

@@ -67,6 +67,7 @@ class StopKind(StrEnum):
     EXCEPTION = "exception"
     ASSERTION = "assertion"
     WAITING = "waiting"
+    EXIT = "exit"  # it ends the program, with no failure
     REFUSAL = "refusal"  # a construct that we cannot model
 
 

@@ -212,10 +212,18 @@ class Block:
 
     This ends an iteration that has only read, of a loop that tries again. Such a loop needs no
     bound, and a thread that stays in it is blocked and not spinning.
+    One that `exits` ends the whole program instead, and its one part is the status.
     """
 
     span: Span
     parts: tuple[str | Shown, ...]
+    exits: bool = False
+
+    @property
+    def refusal(self) -> "Refuse":
+        """For a question that an exit leaves open, since it stops the other threads anywhere."""
+        hint = "`memsat check` and `races` follow it in a `main`; else return, and use daemons"
+        return Refuse(self.span, "`System.exit` is not supported here", hint)
 
 
 @node

@@ -29,6 +29,7 @@ from memsat.program.instructions import (
     Throw,
 )
 from memsat.program.iterations import Iterations
+from memsat.program.lengths import Lengths
 from memsat.program.limits import Limits
 from memsat.program.overrun import Outline, Overrun, run_on
 from memsat.program.paths import KEPT, PROGRESS, ROLE, Paths, Trip, hold_count
@@ -68,9 +69,9 @@ def unroll(program: Program, how: Unrolling) -> Guarded:
         try:
             run.all_threads()
         except TooLarge:
-            if how.most_actions is None or not run.counts:
+            if how.most_actions is None or not run.lengths.counts:
                 raise
-            shortened.add(max(run.counts, key=run.counts.__getitem__))
+            shortened.add(run.lengths.longest)
             continue
         if stalling or not run.may_block:  # then a prefix that waits at a lock can always go on
             return run.guarded()
@@ -89,7 +90,7 @@ class _Unroller:
         self.iterations = Iterations(self.emitter, how.termination)
         self.steps = 0
         self.roles: dict[str, Register] = {}
-        self.counts: dict[Span, int] = {}  # of the counting loops that have passed the bound
+        self.lengths = Lengths(program, how.most_actions)
         self.may_block = False
         self.visits: list[tuple[Span, Guard, Expression]] = []
         self.joins: dict[str, frozenset[str]] = {}
@@ -191,6 +192,8 @@ class _Unroller:
 
     def _step(self, pc: int, paths: Paths) -> None:
         instruction = self.code[pc]
+        if isinstance(instruction, Block) and instruction.exits and not self._follows_exits:
+            instruction = instruction.refusal
         self.steps += 1
         if self.steps > self.how.limits.instructions:
             span = next((self.code[marker].span for marker in paths.trips), instruction.span)
@@ -211,6 +214,8 @@ class _Unroller:
                 self._cut(pc, paths, what)
             case Refuse():
                 self._refuse(pc, instruction, paths)
+            case Block(span, [Shown(status)], True):
+                self._exit(span, status, paths)
             case Block(span, parts):
                 self._block(span, parts, paths)
             case Pause(_, progress):
@@ -247,6 +252,7 @@ class _Unroller:
             self.overrunning.append((pc, paths))
 
     def _start(self, start: Start, paths: Paths) -> None:
+        self.lengths.note_start(len(self.emitter.actions))
         action, daemon = self.emitter.start(start, paths), self.emitter.holds(start.daemon, paths)
         for name, here in action.threads.items():
             if name != self.emitter.thread:  # a thread that runs cannot be started again
@@ -258,6 +264,19 @@ class _Unroller:
         look = self.iterations.last_look(paths.trips[max(paths.trips)].start, paths)
         detail = constant_text(self.emitter.shown(parts, paths), self.program, "an object")
         self.emitter.stop(paths.guard, StopKind.WAITING, span, detail, repetition=look)
+
+    @property
+    def _follows_exits(self) -> bool:
+        """Others cannot see an exit, so a question about prefixes may put it off for ever."""
+        return self.program.has_main and self.how.most_actions is not None
+
+    def _exit(self, span: Span, status: Expression, paths: Paths) -> None:
+        self.may_block |= bool(paths.held)
+        fails = self.emitter.holds(status, paths)
+        for kind, when in (StopKind.EXCEPTION, fails), (StopKind.EXIT, self.guards.negate(fails)):
+            if (guard := self.guards.both(paths.guard, when)) != NEVER:
+                detail = "a status other than 0" if kind is StopKind.EXCEPTION else "status 0"
+                self.emitter.stop(guard, kind, span, f"System.exit with {detail}")
 
     def _assert(self, pc: int, instruction: Assert, paths: Paths) -> None:
         condition = self.emitter.value(instruction.condition, paths.registers)
@@ -321,7 +340,7 @@ class _Unroller:
                 if span in self.shortened:
                     self._cut(pc, paths, what, long=True)
                     return
-                self._count(marker, trip.count)
+                self.lengths.count(marker, trip.count, len(self.emitter.actions))
         paths.trips[pc] = trip
         self._go(pc + 1, paths)
 
@@ -340,12 +359,6 @@ class _Unroller:
             self._cut(pc, stopped, what, (ONE,), repetition=repetition, spent=True)
         paths.guard = guards.both(paths.guard, guards.negate(spent))
         return (guards.term(once),) if retry.may_race else ()
-
-    def _count(self, loop: Iterate, count: int) -> None:
-        self.counts[loop.span] = max(count, self.counts.get(loop.span, 0))
-        most = self.how.most_actions
-        if most and count > loop.short and len(self.emitter.actions) > most:
-            raise TooLarge("the loops are too long")
 
     @property
     def _relevant(self) -> Slice | None:

@@ -1,10 +1,11 @@
 """Can an assert fail, or an exception leave a thread? Can the program hang?"""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from memsat.legality.formula import Legality
-from memsat.legality.hangs import may_hang
+from memsat.legality.hangs import deadlock_among_some, may_hang
 from memsat.legality.question import Failure, Question, hang_of
 from memsat.legality.readback import read_witness
 from memsat.program import Assert, Iterate, Program
@@ -50,6 +51,32 @@ def _verify(run: Run) -> VerifyResult:
 
 def verify_run(run: Run, explain: bool = False) -> VerifyResult:
     """With `explain`, a witness is the plainest one, and has its cause."""
+    result = _as_written(run, explain)
+    if result.verdict is Verdict.UNKNOWN and not run.limit_reached:
+        from memsat.queries.running.long_loops import bounds_without_long_loops
+
+        run.stage = "trying a proof for any number of iterations"
+        bounds = bounds_without_long_loops(run, _is_proved)
+        result = result if bounds is None else _holds(run, run.guarded, bounds)
+    if explain and not result.witness and run.program.has_main and not _has_asserts(run.program):
+        return _with_suspect(run, result)
+    return result
+
+
+def _is_proved(run: Run) -> bool:
+    result = _as_written(run)
+    return result.verdict is Verdict.HOLDS and not result.bounds
+
+
+def _with_suspect(run: Run, result: VerifyResult) -> VerifyResult:
+    from memsat.queries.running.suspects import suspect
+
+    run.stage = "looking for a lost update or a race"
+    found = None if run.limit_reached else suspect(run)
+    return replace(result, suspect=found)
+
+
+def _as_written(run: Run, explain: bool = False) -> VerifyResult:
     if not can_sketch(run) or _is_litmus_test(run):
         return verify_by_the_model(run, explain)
     finding = Prover(run).decide()
@@ -93,7 +120,7 @@ def _best_witness(legality: Legality, story: bool) -> tuple[Witness, Formula]:
     fails = e.stops(StopKind.ASSERTION, StopKind.EXCEPTION)
     if legality.problem.value(fails):
         return found, fails
-    deadlock = hang_of(legality) & ~e.stops(StopKind.BOUND)
+    deadlock = (hang_of(legality) & ~e.stops(StopKind.BOUND)) | deadlock_among_some(e)
     if legality.problem.value(deadlock) or legality.satisfiable([deadlock], story=story):
         return read_witness(legality), deadlock
     legality.satisfiable([hang_of(legality)], story=story)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from rich.text import Text
 
 from memsat.report.layout import BLANK, Block, Page, indented, line
-from memsat.results.verdicts import CheckResult, Result, Verdict
+from memsat.results.verdicts import CheckResult, Result, Verdict, VerifyResult
 
 _STYLES = {
     Verdict.ALLOWED: "bold cyan",
@@ -41,6 +41,8 @@ def caveats(result: Result, prefix: str = "") -> Iterator[Text]:
     """The message and the bounds, each whole on its line so that `grep` finds it."""
     for sentence in (result.message or "").splitlines():
         yield line("  ", prefix, sentence)
+    if isinstance(result, VerifyResult) and result.suspect:
+        yield line("  ", prefix, ("suspect: ", "yellow"), result.suspect)
     if result.caveat:
         yield line("  ", prefix, (f"note: {result.caveat}", "dim"))
     if result.library_models:

@@ -77,6 +77,8 @@ def whereabouts(event: Event) -> str:
 
 
 def ending_text(ending: Ending) -> str:
+    if ending.detail.startswith("System.exit "):  # no exception has such a name
+        return f"calls {ending.detail}"
     return _ENDINGS[ending.kind].format(detail=ending.detail)
 
 

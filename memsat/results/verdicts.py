@@ -127,10 +127,14 @@ class CountResult(Result):
 
 @frozen(kw_only=True)
 class VerifyResult(CheckResult):
-    """The failure is among the witness's `endings`. With `termination`, `holds` covers hangs."""
+    """The failure is among the witness's `endings`. With `termination`, `holds` covers hangs.
+
+    `suspect` tells of a lost update or a data race in a program that has no assert to fail.
+    """
 
     termination: bool | None = None
     unroll: int | None = None
+    suspect: str | None = None
 
 
 @frozen(kw_only=True)

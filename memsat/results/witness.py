@@ -45,7 +45,7 @@ class Event:
 
 @frozen()
 class Ending:
-    """Why a thread stopped short: `kind` is assertion, exception, bound or waiting.
+    """Why a thread stopped short: `kind` is assertion, exception, exit, bound or waiting.
 
     In an execution that never ends, the last two are spins and deadlock.
     """

@@ -156,6 +156,8 @@ class _Turn:
                 return self._monitor(instruction)
             case i.Assert(_, condition):
                 return bool(value(condition))
+            case i.Block(exits=True):
+                raise instruction.refusal.error
             case i.Block() | i.Throw() | i.Cutoff():
                 return False
             case i.Refuse(gap=gap, subject=subject) if gap and subject:

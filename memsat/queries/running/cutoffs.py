@@ -7,7 +7,7 @@ from textwrap import shorten
 
 from memsat.legality.formula import Legality
 from memsat.modelling.model import Values
-from memsat.program import Refuse, SourceError
+from memsat.program import Refuse, SourceError, Span
 from memsat.program.guarded import Stop, StopKind
 from memsat.program.instructions import LEFT_OUT
 from memsat.program.overrun import Overrun
@@ -92,8 +92,16 @@ def undecided(run: Run, legality: Legality, bounds: tuple[str, ...]) -> str | No
             )
     if bounds and run.program.has_main and not run.limit_reached:
         with run.until(Limit.TIME):
-            return NOTHING_FINISHES if nothing_finishes(run, legality) else None
+            return None if _evidently_finishes(legality) else NOTHING_FINISHES
     return None
+
+
+def _evidently_finishes(legality: Legality) -> bool:
+    """To rule out that speculations let a racy count end sooner can take minutes."""
+    cut = legality.final.stops(StopKind.BOUND)
+    ends = ~legality.final.stops(StopKind.BOUND, StopKind.WAITING)
+    ends |= legality.final.stops(StopKind.EXIT)
+    return legality.is_evidently_satisfiable([ends]) or not legality.satisfiable([cut], story=False)
 
 
 def all_cuts(run: Run, legality: Legality) -> tuple[str, ...]:
@@ -130,8 +138,12 @@ def _reaches(legality: Legality, stop: Stop, idle_iterations: int | None) -> For
     return legality.final.reaches(stop) & ~any_of(map(all_of, combinations(idle, idle_iterations)))
 
 
+def quoted(run: Run, span: Span) -> str:
+    return shorten(run.program.text_at(span), 60, placeholder=" ...")
+
+
 def _sentence(run: Run, stop: Stop) -> str:
-    text = shorten(run.program.text_at(stop.span), 60, placeholder=" ...")
+    text = quoted(run, stop.span)
     if stop.detail == LEFT_OUT:
         return f"{stop.span}: --max-actions cut off {LEFT_OUT}: {text}"
     if stop.long:

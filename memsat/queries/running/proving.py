@@ -37,6 +37,7 @@ from memsat.relational import FALSE, BoolVariable, EffortLimit, Formula, SizeLim
 GLANCE = 2_000  # conflicts spent on a failure, before a deeper bound is tried
 SEARCH = 30_000  # the same, before the question is left to the model
 MANY_THREADS = 5
+MANY_ACTIONS = 400
 
 
 class Finding(NamedTuple):
@@ -118,8 +119,9 @@ class Prover:
         cuts = [stop for stop in guarded.stops if stop.kind is StopKind.BOUND and not stop.spent]
         fails = _fails(sketch)
         doubts = [fails, e.stops(StopKind.REFUSAL), *map(e.reaches, cuts)]
-        if self.provable:
-            doubts += (plain_race(e), hang_of(sketch) if self.run.termination else FALSE)
+        race = plain_race(e) if self.provable else FALSE
+        hang = hang_of(sketch) if self.provable and self.run.termination else FALSE
+        doubts += (race, hang)
         for is_exact in (False, True):
             if is_exact:
                 sketch.require(self.model.other_axioms(e))
@@ -131,8 +133,17 @@ class Prover:
                 if finding := self._confirmed(sketch):
                     return finding
             elif reached:
-                return reached
+                return None if self._is_hopeless(sketch, race | hang) else reached
         return None
+
+    def _is_hopeless(self, sketch: Legality, obstacle: Formula) -> bool:
+        """Whether a deeper sketch of a `main` would be too large, or have the same race or hang."""
+        if not self.program.has_main:
+            return False
+        with suppress(EffortLimit):
+            is_large = len(sketch.shape.guarded.actions) > MANY_ACTIONS
+            return is_large or sketch.problem.solve(assuming=[obstacle], conflicts=GLANCE)
+        return False
 
     def _finds(self, sketch: Legality, fails: Formula, ordered: Formula, effort: int) -> bool:
         """Whether it finds a failure in which each thread plays its own role."""

@@ -81,6 +81,7 @@ class Run:
         self.given_model = model
         self.stage = "searching"  # what it is busy with, for a person who waits
         self._limit_reached: Limit | None = None
+        self._recast: Callable[[Program], Program] | None = None
         self._filled: frozenset[tuple[Hashable, int]] = frozenset()
         self._interleaves = interleaves
         self._formulas: list[Legality] = []
@@ -92,12 +93,17 @@ class Run:
         for legality in self._formulas:
             legality.problem.close()
 
-    def sibling(self, test: Test, model: ModelLike | None = None) -> "Run":
-        """A run on another text, or under another model, that is part of this query."""
+    def sibling(
+        self,
+        test: Test,
+        model: ModelLike | None = None,
+        recast: Callable[[Program], Program] | None = None,
+    ) -> "Run":
+        """A run on another text or program, or under another model, that is part of this query."""
         options = replace(self.options, without=()) if model else self.options
         given = model or self.given_model or self.program.default_model
         other = Run(test, given, options, self.asserts, self.deadline)
-        other._formulas = self._formulas
+        other._formulas, other._recast = self._formulas, recast
         return other
 
     @cached_property
@@ -141,6 +147,8 @@ class Run:
         smaller: Program | None = None
         while True:
             self.program = frontend.compile_test(self.test.source, self.test.name, self.settings)
+            if self._recast:
+                self.program = self._recast(self.program)
             if smaller and self._is_too_large():
                 return smaller.with_gaps_cut()
             if not self.program.has_gaps or not self._checked[1]:

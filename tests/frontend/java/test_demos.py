@@ -113,10 +113,59 @@ def test_a_loop_spins_unless_a_clock_or_chance_can_end_it(loop, spins):
     assert endings(body, "static volatile boolean stop;") == []
 
 
+SPINNER = "new Thread(() -> { while (x == 0); }).start();"
+COUNTERS = (
+    "for (int i = 0; i < 2; i++) new Thread(() -> { synchronized (T.class) { x++; } }).start();"
+)
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        (SPINNER + "System.exit(0);", []),
+        (SPINNER + "if (new Random().nextBoolean()) Runtime.getRuntime().exit(0);", ["spins"]),
+        ("try { System.exit(0); } finally { assert false; }", []),
+        ("new Thread(() -> { assert x == 1; }).start(); System.exit(0);", ["assertion", "exit"]),
+        ("new Thread(() -> x = 1).start(); System.exit(x);", ["exception"]),
+        ("synchronized (T.class) { " + COUNTERS + " System.exit(0); }", []),
+        (COUNTERS + "while (Thread.activeCount() > 1) Thread.yield(); assert x == 2;", []),
+        (COUNTERS + "while (Thread.activeCount() > 2); assert x == 2;", ["assertion"]),
+        ("while (Thread.activeCount() > 0);", ["spins"]),
+        ("int c = System.in.read(); assert c >= -1 && c < 256;", []),
+        ("assert System.in.read() != -1;", ["assertion"]),
+        (SPINNER + "new Scanner(System.in).nextLine(); x = 1;", ["spins"]),
+        ("try (var in = new Scanner(System.in)) { assert in.nextInt() != 7; }", ["assertion"]),
+    ],
+)
+def test_a_program_may_exit_count_its_threads_and_read_input(body, expected):
+    assert endings(body) == expected
+
+
+@pytest.mark.parametrize(
+    ("work", "expected"),
+    [
+        ("synchronized (flag) { x++; }", []),
+        ("synchronized (flag) { flag = false; x++; }", ["assertion"]),
+        ("synchronized (Integer.valueOf(7)) { x++; }", []),
+    ],
+)
+def test_a_box_that_java_shares_is_one_monitor(work, expected):
+    body = f"Runnable r = () -> {{ {work} }}; Thread t = new Thread(r); t.start(); r.run();"
+    assert endings(body + "t.join(); assert x == 2;", "static Boolean flag = true;") == expected
+
+
+@pytest.mark.parametrize("query", [memsat.outcomes, memsat.count, memsat.explore])
+def test_an_exit_is_refused_where_the_other_threads_last_steps_would_count(query):
+    with pytest.raises(memsat.SourceError, match=r"`System\.exit`"):
+        query(demo("new Thread(() -> x = 1).start(); System.exit(0);"), "sc")
+
+
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("System.exit(0);", "`System.exit`"),
+        ('new Scanner("1").nextInt();', "`Scanner"),
+        ("new Scanner(System.in).nextLine().isEmpty();", "looking into a string"),
+        ("new Thread(() -> x = Thread.activeCount()).start();", "outside `main`"),
         ("new Random(42).nextInt();", "`Random"),
         ("IntStream.range(0, 2).parallel().forEach(i -> x++);", "parallel"),
         ("boolean b = Math.random() < x;", "floating point"),

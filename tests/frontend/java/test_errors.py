@@ -80,7 +80,7 @@ def test_a_bad_declaration_is_an_error(members, message, no_jdk):
         ("new ReentrantLock().hasQueuedThreads();", "`ReentrantLock.hasQueuedThreads`"),
         ("Integer p = x + 1000, q = x + 1000; boolean same = p == q;", "identity of boxes"),
         ("Long boxed = Long.MAX_VALUE;", "a `Long` of more than"),
-        ("synchronized (Integer.valueOf(1)) {}", "on a boxed value"),
+        ("synchronized (Integer.valueOf(128)) {}", "on a boxed number"),
         ("int seen = Late.value;", "effects beyond its class"),
         ("forever();", "never ends"),
     ],

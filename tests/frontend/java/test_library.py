@@ -154,7 +154,8 @@ def test_each_model_is_declared_as_in_the_jdk():
             [word in real.words for word in ("interface", "final")],
             "abstract" in real.words,
         )
-    theirs["ExecutorService"][0].add("java.lang.AutoCloseable")  # since Java 19
+    for name in ("ExecutorService", "ThreadPoolExecutor"):
+        theirs[name][0].add("java.lang.AutoCloseable")  # since Java 19
     assert ours == theirs
 
 

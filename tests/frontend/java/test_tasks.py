@@ -5,12 +5,14 @@ import pytest
 import memsat
 from memsat.program import SourceError
 from memsat.report import text
+from tests.frontend.java.running import needs_jdk
 from tests.report.samples import words
 
 HOLDS, ASSERTION, DEADLOCK = "holds", "fails an assert", "blocked for good"
 ONE = "ExecutorService p = Executors.newSingleThreadExecutor();"
 TWO = "ExecutorService p = Executors.newFixedThreadPool(2);"
 CACHED = "ExecutorService p = Executors.newCachedThreadPool();"
+TOTAL = "p.close(); assert x == 3;"
 THRICE = "for (int i = 0; i < 3; i++)"
 NESTED = "var f = p.submit(() -> p.submit(() -> one()).get() + 1); assert f.get() == 2;"
 COUNTED = "p.execute(() -> { int n = c.incrementAndGet(); assert n <= %d; c.decrementAndGet(); });"
@@ -21,6 +23,14 @@ BUFFER = """Queue<Integer> q = new LinkedList<>();
     for (int i = 0; i < 2; i++) synchronized (q) { %s assert q.remove() == i; }"""
 ADDERS = """List<Integer> l = new ArrayList<>(4); Runnable r = () -> { %s l.add(1); %s };
     Thread t = new Thread(r); t.start(); r.run(); t.join(); assert l.size() == 2;"""
+
+
+def own_pool(threads, room, more="", most=None, named=False):
+    queue = f"new ArrayBlockingQueue<Runnable>({room})"
+    first, queue = (f"var q = {queue};", "q") if named else ("", queue)
+    sizes = f"{threads}, {most or threads}, 0, TimeUnit.DAYS"
+    return f"{first} var p = new ThreadPoolExecutor({sizes}, {queue}{more});"
+
 
 PROGRAMS = {
     "submit does not wait": (ASSERTION, TWO + "p.submit(() -> { x = 1; }); assert x == 1;"),
@@ -139,6 +149,42 @@ PROGRAMS = {
         + THRICE
         + "p.execute(() -> { l.lock(); l.unlock(); });",
     ),
+    "a cast to the pool's class": (
+        HOLDS,
+        TWO + "assert ((ThreadPoolExecutor) p).getCorePoolSize() == 2;",
+    ),
+    "a single thread is wrapped": ("ClassCastException", ONE + "var q = (ThreadPoolExecutor) p;"),
+    "a pool of one's own": (HOLDS, own_pool(1, 9) + THRICE + "p.execute(T::work);" + TOTAL),
+    "and two threads in it": (ASSERTION, own_pool(2, 9) + THRICE + "p.execute(T::work);" + TOTAL),
+    "its starvation": (DEADLOCK, own_pool(1, 9) + NESTED),
+    "its queue is full": (
+        "RejectedExecutionException",
+        own_pool(1, 1) + THRICE + "p.execute(T::work);",
+    ),
+    "its queue has room": (HOLDS, own_pool(1, 2) + THRICE + "p.execute(T::work);"),
+    "its queue is the program's": (
+        HOLDS,
+        own_pool(1, 1, named=True)
+        + "var s = new Semaphore(0); p.execute(s::acquireUninterruptibly);"
+        "p.execute(T::work); assert q.size() == 1; s.release();",
+    ),
+    "the caller runs it": (
+        HOLDS,
+        own_pool(1, 1, ", new ThreadPoolExecutor.CallerRunsPolicy()")
+        + THRICE
+        + "p.execute(c::incrementAndGet); p.close(); assert c.get() == 3;",
+    ),
+    "it is discarded": (
+        ASSERTION,
+        own_pool(1, 1, ", new ThreadPoolExecutor.DiscardPolicy()")
+        + THRICE
+        + "p.execute(c::incrementAndGet); p.close(); assert c.get() == 3;",
+    ),
+    "the default factory": (
+        HOLDS,
+        "var p = Executors.newFixedThreadPool(1, Executors.defaultThreadFactory());"
+        + f'assert p.submit(() -> {NAME}).get().equals("pool-1-thread-1");',
+    ),
     "a list of threads": (
         HOLDS,
         "List<Runnable> l = List.of(T::work, T::work, T::work);"
@@ -166,6 +212,15 @@ def test_a_program_ends_as_the_javadoc_says(name):
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
+        (own_pool(1, 1, most=2) + THRICE + "p.execute(T::work);", "may grow past its core"),
+        (
+            own_pool(1, 1, named=True) + "p.execute(T::work); q.add(T::work);",
+            "straight into a pool's queue",
+        ),
+        (
+            own_pool(1, 2) + "p.execute(T::work); p.execute(T::work); p.getQueue().clear();",
+            "taking a task out",
+        ),
         (ONE + "var l = new ThreadLocal<>();" + THRICE + "p.execute(l::get);", "`ThreadLocal`"),
         (ONE + THRICE + "p.submit(() -> Thread.currentThread());", "identity of a pool's thread"),
         (ONE + "var l = new ReentrantLock();" + THRICE + "p.execute(l::lock);", "a lock held"),
@@ -187,3 +242,9 @@ def test_what_a_model_would_get_wrong_is_refused_by_line(body, cause, no_jdk):
     with pytest.raises(SourceError, match=cause) as caught:
         verified(body)
     assert caught.value.span.line == 2
+
+
+@needs_jdk
+def test_a_cast_to_a_class_that_the_jdk_may_have_chosen_is_refused():
+    with pytest.raises(SourceError, match="an object that the JDK made is a `ForkJoinPool`"):
+        verified("var p = (java.util.concurrent.ForkJoinPool) Executors.newWorkStealingPool();")

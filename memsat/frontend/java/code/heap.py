@@ -28,6 +28,13 @@ def is_phantom(reference: int) -> bool:
     return reference >= FIRST_PHANTOM
 
 
+def may_have_twin(reference: int) -> bool:
+    """Whether this is a box of whose value there may be others (JLS 5.1.7)."""
+    found = unbox(reference)
+    always_shared = (ValueType.BOOLEAN, ValueType.BYTE)
+    return found is not None and found[1] not in always_shared and not -128 <= found[0] < 128
+
+
 class Cell(NamedTuple):
     """A field, an element or the `MONITOR` of an object, or a field of `STATIC`."""
 

@@ -164,7 +164,7 @@ class Inliner:
             case ops.Spawn() | ops.Await():
                 self._start_or_join(op)
             case Block():
-                out.add(Block(span, self._parts(op.parts)))
+                out.add(Block(span, self._parts(op.parts), op.exits))
             case Pause():
                 out.add(Pause(span, op.progress))
             case Assert():

@@ -5,8 +5,9 @@ from collections.abc import Mapping, Set
 
 from memsat.frontend.java.code.classes import JavaClass
 from memsat.frontend.java.code.heap import STATIC, Cell, Heap, Rope
-from memsat.frontend.java.code.types import Type
+from memsat.frontend.java.code.types import BOXES, Type
 from memsat.program import HeapObject, ValueType
+from memsat.program.values import java_text, unbox
 
 _LONGEST_PATH = 40
 
@@ -93,7 +94,7 @@ class Names:
         return None
 
     def of_cell(self, cell: Cell) -> str:
-        prefix, part = self._paths[cell.owner], cell.part
+        prefix, part = _box_name(cell.owner) or self._paths[cell.owner], cell.part
         if word := cell.bytes:
             return f"{prefix}[{word[0].part}..{word[-1].part}]"
         if isinstance(part, int):
@@ -106,3 +107,9 @@ class Names:
         # An atomic variable, a lock or an atomic array goes by the name of its object.
         whole = part.owner.in_library and part.name in ("value", "monitor", "array")
         return prefix if whole and prefix else f"{prefix}.{part.name}".lstrip(".")
+
+
+def _box_name(reference: int) -> str | None:
+    if boxed := unbox(reference):
+        return f"{BOXES[Type(boxed[1].word)]}({java_text(*boxed, {})})"
+    return None

@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING
 
 from memsat.frontend.java.code import operations as ops
 from memsat.frontend.java.code.classes import Field
-from memsat.frontend.java.code.heap import UNKNOWN_PAYLOAD, WORD, Cell, Instance, is_phantom
+from memsat.frontend.java.code.heap import (
+    ANY_BOXES,
+    UNKNOWN_PAYLOAD,
+    WORD,
+    Cell,
+    Instance,
+    is_phantom,
+    may_have_twin,
+)
 from memsat.frontend.java.code.operations import CAUGHT, Code, Condition, Satisfies
 from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.linking.frames import Frame, Outcomes
@@ -29,7 +37,7 @@ from memsat.frontend.java.linking.sets import (
 from memsat.frontend.java.linking.thin_air import with_phantoms
 from memsat.frontend.java.linking.threads import MAIN
 from memsat.program import Assign, Choose, Cutoff, Expression, Refuse, Span, ValueType
-from memsat.program.values import box, unbox
+from memsat.program.values import box
 
 if TYPE_CHECKING:
     from memsat.frontend.java.linking.analysis import Analysis
@@ -270,9 +278,10 @@ class Walk:
 
     def _cells(self, variable: ops.Variable) -> list[Cell]:
         owners, part = sorted(values_of(variable.base, self.state) or ()), variable.part
-        if isinstance(part, str) and any(map(unbox, owners)):
+        if isinstance(part, str) and any(it in ANY_BOXES or may_have_twin(it) for it in owners):
+            hint = "a box is replaced when its value changes: lock a final `new Object()`"
             raise Unsupported(
-                "`synchronized` on a boxed value", self._span, "lock a `new Object()`"
+                "`synchronized` on a boxed number that varies or is large", self._span, hint
             )
         if isinstance(part, str) and any(map(self.heap.is_built, owners)):
             what = "`synchronized` on a string that was built at run time"

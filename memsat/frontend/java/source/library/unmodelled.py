@@ -5,7 +5,7 @@ Each hides the methods of its name in the classes around that subclass (JLS 15.1
 
 _NAMES = {
     "Object": "finalize",
-    "Thread": "activeCount checkAccess countStackFrames dumpStack enumerate getAllStackTraces "
+    "Thread": "checkAccess countStackFrames dumpStack enumerate getAllStackTraces "
     "getContextClassLoader getStackTrace getState getThreadGroup getUncaughtExceptionHandler "
     "resume setContextClassLoader stop suspend",
     "CharSequence": "charAt chars codePoints isEmpty length subSequence",

@@ -1,5 +1,6 @@
 """Conversions between types (JLS 5)."""
 
+from memsat.frontend.java.code.classes import JavaClass
 from memsat.frontend.java.code.folding import binary
 from memsat.frontend.java.code.heap import UNKNOWN_PAYLOAD
 from memsat.frontend.java.code.locals import Local
@@ -72,6 +73,22 @@ def require_known(b: Builder, reference: Expression, type: Type, span: Span) -> 
 
         error = Unsupported(f"testing for `{type}` an object whose interfaces are not modelled")
         b.require(Satisfies(reference, is_known), error.refusal(span))
+    elif (tested := type.declaration) and tested.in_jdk:
+        error = Unsupported(f"testing whether an object that the JDK made is a `{type}`")
+        is_told = Satisfies(
+            reference, lambda it: not (it and _may_stand_for(heap[it].type, tested))
+        )
+        b.require(is_told, error.refusal(span))
+
+
+def _may_stand_for(type: Type, real: JavaClass) -> bool:
+    """A model's private class stands for one that the JDK chooses, as a pool for `ForkJoinPool`."""
+    cls = type.declaration
+    if not (cls and cls.in_library and "private" in cls.words) or cls.inherits(real):
+        return False
+    return any(
+        each.name not in ("Object", "Serializable") for each in cls.lineage.keys() & real.lineage
+    )
 
 
 def check_parameter(b: Builder, parameter: Local, failure: str | Refuse) -> None:

@@ -32,6 +32,7 @@ from memsat.program import Assign, Constant, Expression, Register, SourceError, 
 
 _HOOKED = ("Thread", "ThreadLocal")
 _NOT_CONSTRUCTED = ("Class", "VarHandle")
+_IN_ORDER = ("ArrayBlockingQueue", "LinkedBlockingQueue", "LinkedBlockingDeque", "SynchronousQueue")
 _Presets = Callable[[Expression], None]
 
 
@@ -136,13 +137,16 @@ def _create(
     if not (body or cls.in_jdk):
         initialise(b, cls)
     parent = next(each for each in cls.superclasses() if not each.is_interface)
-    arguments = evaluate_arguments(b, argument_list.children)
+    nodes = argument_list.children
+    arguments = evaluate_arguments(b, () if _reads_standard_input(cls, nodes) else nodes)
     choice = choose(b, parent.own_methods(CONSTRUCTOR), arguments, node.span)
     if type_node.kind == "generic" and not type.arguments:
         inferred = infer(b, choice, arguments, cls.type_parameters)
         inferred |= _wanted_arguments(cls, expected)
         type = cls.type.substituted(inferred)
     values = passed(b, choice, arguments, type.bindings)
+    if _gets_a_new_queue(b, cls, nodes):
+        values[4] = calls.invoke_method(b, cls.own_methods("asNew")[0], [values[4]])
     anonymous = _anonymous_class(b, type, body) if body else None
     created = anonymous or cls
     if anonymous:  # its type needed the arguments, but it is initialised before they are evaluated
@@ -158,6 +162,21 @@ def _create(
 
     instance = instantiate(b, created, node.span, construct, outer)
     return Operand(instance, created.raw if body else type)
+
+
+def _reads_standard_input(cls: JavaClass, arguments: Sequence[Node]) -> bool:
+    return cls.in_library and [cls.name, *(a.dotted for a in arguments)] == ["Scanner", "System.in"]
+
+
+def _gets_a_new_queue(b: Builder, cls: JavaClass, arguments: Sequence[Node]) -> bool:
+    """Then nothing but the pool can reach it, and the model need only count what is in it."""
+    if not (cls.in_library and cls.name == "ThreadPoolExecutor" and len(arguments) > 4):
+        return False
+    match arguments[4]:
+        case Node("new", [_, type, _, None]):
+            queue = b.scope.resolve(type).declaration
+            return bool(queue and (queue.in_jdk or queue.in_library) and queue.name in _IN_ORDER)
+    return False
 
 
 def _wanted_arguments(cls: JavaClass, expected: Type | None) -> dict[str, Type]:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from memsat.frontend.java.code.classes import Field
 from memsat.frontend.java.code.folding import ONE, ZERO, binary, negation
+from memsat.frontend.java.code.heap import may_have_twin
 from memsat.frontend.java.code.locals import Local
 from memsat.frontend.java.code.operations import Satisfies
 from memsat.frontend.java.code.types import BOOLEAN, INT, NULL, VOID, promoted
@@ -50,10 +51,9 @@ from memsat.program import (
     Register,
     SourceError,
     Span,
-    ValueType,
     Wrap,
 )
-from memsat.program.values import BOX_BITS, unbox
+from memsat.program.values import BOX_BITS
 
 _SHIFTS = ("<<", ">>", ">>>")
 _OF_ALL_NUMBERS = ("+", "-", "*", "/", "%", *COMPARISONS)
@@ -188,7 +188,7 @@ def require_identity(b: Builder, first: Expression, second: Expression, span: Sp
     b.require(binary("!=", first, second, 64), error.refusal(span))
     b.place(literal)
     for reference in (first, second):
-        b.goto(done, Satisfies(reference, _may_have_twin), when=False)
+        b.goto(done, Satisfies(reference, may_have_twin), when=False)
     shifted = binary("+", Wrap(first, BOX_BITS), Constant(128), 64)
     cached = binary("==", binary(">>", shifted, Constant(8), 64), ZERO, 64)
     error = Unsupported("comparing the identity of boxes beyond -128 to 127", span, "use `equals`")
@@ -202,12 +202,6 @@ def require_own_identity(b: Builder, reference: Expression, span: Span) -> None:
     own = Satisfies(reference, lambda it: not (it and any(map(heap[it].type.is_class, shared))))
     error = Unsupported("comparing the identity of a `VarHandle` or a `Lookup`")
     b.require(own, error.refusal(span))
-
-
-def _may_have_twin(reference: int) -> bool:
-    found = unbox(reference)
-    always_shared = (ValueType.BOOLEAN, ValueType.BYTE)
-    return found is not None and found[1] not in always_shared and not -128 <= found[0] < 128
 
 
 def instance_test(b: Builder, node: Node, label: int, when: bool) -> None:

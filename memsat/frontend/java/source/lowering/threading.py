@@ -66,6 +66,8 @@ def thread_call(b: Builder, name: str, arguments: Sequence[Node]) -> Operand | N
         case "block", _:
             values = (b.value(node) for node in arguments)
             b.emit(Block(span, tuple(Shown(b.atom(v.value), v.type.stored_as) for v in values)))
+        case "exit", [status]:
+            b.emit(Block(span, (Shown(b.atom(b.value(status).value), ValueType.INT),), exits=True))
         case "identity", [subject]:
             return Operand(b.compute(lambda it: it, b.value(subject).value), LONG)
         case "unspecifiedText", [subject]:
