@@ -27,7 +27,7 @@ Effect = tuple[Location, Tags, int | None]  # None stands for any values, any nu
 
 
 class Overrun(Enum):
-    """The stops that threads run past."""
+    """The stops that threads run past. With cuts go refusals: each may lead to the other."""
 
     REFUSALS = auto()
     CUTS = auto()
@@ -101,18 +101,14 @@ def _effects(program: Program, code: Code, stop: int) -> Iterator[tuple[Effect, 
     """Each write that is left, and whether it can be made more than once."""
     # What a `Cutoff` leaves out is a further copy of earlier code, with other arguments.
     copies = isinstance(code[stop], Cutoff)
-    # What follows a `Refuse` is not in the code. It may write what the thread writes elsewhere.
-    first = 0 if copies or isinstance(code[stop], Refuse) else stop
+    first = 0 if copies else stop
     for pc in reversed(range(len(code))):
         if pc >= first:
             first = min((first, *successors(code, pc)))
     loops = [(to, pc) for pc in range(len(code)) for to in successors(code, pc) if to <= pc]
-    left = set(range(first, len(code)))
-    if any(isinstance(each, Refuse) for each in code[first:]):
-        left.update(
-            at for pc in range(first) for to in successors(code, pc) for at in range(pc + 1, to)
-        )
-    for pc in sorted(left):
+    # What follows a `Refuse` is not in the code. It may write what the thread writes anywhere else.
+    first *= not any(isinstance(each, Refuse) for each in code[first:])
+    for pc in range(first, len(code)):
         if isinstance(store := code[pc], Write | WriteConditional | Update):
             tags = store.write_tags if isinstance(store, Update) else store.tags
             value = store.value

@@ -248,7 +248,7 @@ class _Unroller:
         value = self.emitter.value(refusal.subject or ZERO, paths.registers)
         more = {"hint": refusal.hint, "gap": refusal.gap, "subject": value}
         self.emitter.stop(paths.guard, StopKind.REFUSAL, refusal.span, refusal.message, **more)
-        if self.how.overrun is Overrun.REFUSALS:
+        if self.how.overrun:
             self.overrunning.append((pc, paths))
 
     def _start(self, start: Start, paths: Paths) -> None:

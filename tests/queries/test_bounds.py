@@ -236,8 +236,23 @@ def test_a_cut_matters_when_a_refused_construct_hides_the_write_beyond_it():
     assert memsat.outcomes(test, "jmm").bounded
 
 
-def test_code_behind_a_refusal_could_be_its_own_cause_out_of_thin_air():
-    test = java(X, "int r = x; if (r == 1) { new mine.Missing(); y = 1; } assert r == 0;", "x = y;")
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "for (int i = 0; i < r; i++) { } new mine.Missing(); y = 5;",
+        "for (int i = 0; i < r; i++) { if (i == 3) { new mine.Missing(); y = 5; } }",
+        'for (int i = 0; i < r; i++) { } System.getProperty("os.name"); y = 5;',
+    ],
+)
+def test_a_cut_matters_when_an_earlier_statement_justifies_the_hidden_write(rest):
+    first = "int r = x; y = r == 0 ? 5 : 0; if (r != 0)"
+    assert (5,) in states(memsat.outcomes(java(X, f"{first} y = 5;", "x = y;"), "jmm"))
+    assert memsat.outcomes(java(X, f"{first} {{ {rest} }}", "x = y;"), "jmm").bounded
+
+
+@pytest.mark.parametrize("refused", ["new mine.Missing()", 'System.getProperty("os.name")'])
+def test_code_behind_a_refusal_could_be_its_own_cause_out_of_thin_air(refused):
+    test = java(X, f"int r = x; if (r == 1) {{ {refused}; y = 1; }} assert r == 0;", "x = y;")
     assert memsat.verify(test, "hb").bounded
     assert not memsat.verify(test, "jmm").bounded
 

@@ -107,7 +107,7 @@ class Inliner:
                 self.out.place(self.labels[op.number])
             elif self.position in frame.stops:
                 stop = frame.blamed(frame.stops[self.position])
-                self.out.add(replace(stop, ends_the_code=not code.in_library))
+                self.out.add(replace(stop, ends_the_code=frame.ends_the_users_code))
             elif self.position not in frame.reached:
                 self.out.keep_asserts(op)
             elif isinstance(op, ops.Return):

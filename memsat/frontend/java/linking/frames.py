@@ -66,6 +66,12 @@ class Frame:
         return within(inside[-1].code.name, refusal) if compiled else refusal
 
     @property
+    def ends_the_users_code(self) -> bool:
+        """Whether a refusal here keeps what the user wrote after it out of the program."""
+        inside = list(takewhile(lambda frame: frame.code.in_library, self.callers()))
+        return not (inside and inside[-1].returns)
+
+    @property
     def path(self) -> tuple[tuple[int, str], ...]:
         above = self.caller
         return (*above.path, (self.position, self.code.name)) if above else ((0, self.thread),)
