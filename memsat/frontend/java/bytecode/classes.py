@@ -69,7 +69,7 @@ class CompiledMethod(Method):
         self.words = _words(member.flags, _OF_METHODS)
         self.variadic = "variadic" in self.words
         self.abstract = "abstract" in self.words
-        self.erased, self.erased_result = split_descriptor(member.descriptor)
+        self.erased, _ = split_descriptor(member.descriptor)
         self.descriptor = "".join(self.erased)
 
     @cached_property
