@@ -220,9 +220,8 @@ class _Unroller:
                 self._block(span, parts, paths)
             case Pause(_, progress):
                 if progress:
-                    paths.registers[PROGRESS] = self.terms.binary(
-                        "+", paths.registers.get(PROGRESS, ZERO), ONE
-                    )
+                    so_far = paths.registers.get(PROGRESS, ZERO)
+                    paths.registers[PROGRESS] = self.terms.binary("+", so_far, ONE)
                 else:
                     self._pause(pc, paths)
                 self._go(pc + 1, paths)
@@ -236,9 +235,8 @@ class _Unroller:
                 if paths.trips:
                     self.iterations.note_actions(instruction, first)
                     if isinstance(instruction, Choose):
-                        self.iterations.note(
-                            instruction, paths, paths.registers[instruction.target]
-                        )
+                        chosen = paths.registers[instruction.target]
+                        self.iterations.note(instruction, paths, chosen)
                 self._go(pc + 1, paths)
 
     def _refuse(self, pc: int, refusal: Refuse, paths: Paths) -> None:
@@ -314,10 +312,10 @@ class _Unroller:
         assert self.live is not None
         paths.keep(self.live[pc])
         trip, span = Trip(self.loops[pc], self.iterations.mark(paths)), marker.span
-        retries = RETRIES if marker.patient else 0
         if last := paths.trips.get(pc):
             trip.count, trip.decisions = last.count + 1, last.decisions
             trip.may_leave, trip.pauses = last.may_leave, dict(last.pauses)
+            retries = RETRIES if marker.patient else 0
             constant = last.counts_down and not (last.may_leave and last.count >= retries)
             what, bound = f"the loop after iteration {last.count}", self.how.bound
             if self.how.busy_bounds is None:
@@ -333,9 +331,8 @@ class _Unroller:
                 return
             if last.count >= max(bound, marker.least):
                 if not constant:
-                    self._cut(
-                        pc, paths, what, trip.idle, repetition=self._repetition(pc, last, paths)
-                    )
+                    repetition = self._repetition(pc, last, paths)
+                    self._cut(pc, paths, what, trip.idle, repetition=repetition)
                     return
                 if span in self.shortened:
                     self._cut(pc, paths, what, long=True)

@@ -30,3 +30,11 @@ def test_only_a_buffer_keeps_every_append(cls, claim, verdict):
 @pytest.mark.parametrize(("cls", "racy"), [("StringBuilder", True), ("StringBuffer", False)])
 def test_a_shared_builder_has_a_data_race(cls, racy):
     assert bool(memsat.races(appending(cls, "true")).races) == racy
+
+
+def test_a_jcstress_result_can_be_the_text_of_a_builder():
+    text = """@JCStressTest @State class T { StringBuffer text = new StringBuffer();
+        @Actor void a() { text.append('a'); } @Actor void b() { text.append('b'); }
+        @Arbiter void last(L_Result r) { r.r1 = text.toString(); } }"""
+    found = memsat.outcomes(memsat.parse(text))
+    assert [outcome["result"] for outcome in found.outcomes] in (["ab", "ba"], ["ba", "ab"])

@@ -160,6 +160,7 @@ def test_racing_threads_do_not_push_each_other_past_a_refusal():
         ("new ReentrantLock().hasQueuedThreads();", "`ReentrantLock.hasQueuedThreads`"),
         ("Thread.currentThread().getState();", "`Thread.getState`"),
         ("new StringBuilder().capacity();", "`StringBuilder.capacity`"),
+        ("new DoubleAdder().add(1);", "`DoubleAdder.add`"),
         ("List.of(1).parallelStream().count();", "a parallel stream"),
         ("Object in = System.in;", "`System.in`"),
         ('new java.io.FileInputStream("x");', "`FileInputStream`"),

@@ -143,9 +143,9 @@ def native_call(
             return b.compute(partial(_lookup, heap, b.caller))
         case "MethodHandles.privateLookupIn":
             target, _ = map(b.non_null, values)
-            return b.compute(lambda it: _lookup(heap, _denoted_class(heap, it, span)), target)
+            return b.compute(lambda it: _lookup(heap, _denoted_class(heap, it)), target)
         case "Lookup.in":
-            return b.compute(lambda *two: _moved(heap, two, span), *map(b.non_null, values))
+            return b.compute(lambda *two: _moved(heap, two), *map(b.non_null, values))
         case "Class.name" | "Class.simpleName":
             return b.compute(lambda it: class_name(heap, it, "simple" in name), *values)
         case "Throwable.isMadeByTheJdk":
@@ -239,17 +239,17 @@ def nest_of(cls: JavaClass) -> Type:
     )
 
 
-def _denoted_class(heap: Heap, reference: int, span: Span) -> JavaClass:
+def _denoted_class(heap: Heap, reference: int) -> JavaClass:
     type = heap[reference].denotes
     cls = type.declaration if isinstance(type, Type) and not type.element else None
     if cls is None or cls.in_library or cls.missing:
-        raise Unsupported(f"a lookup in `{type}`", span, "name a class of the test")
+        raise Unsupported(f"a lookup in `{type}`", None, "name a class of the test")
     return cls
 
 
-def _moved(heap: Heap, arguments: tuple[int, ...], span: Span) -> int:
+def _moved(heap: Heap, arguments: tuple[int, ...]) -> int:
     lookup, target = arguments
-    stays = heap[lookup].denotes == nest_of(_denoted_class(heap, target, span))
+    stays = heap[lookup].denotes == nest_of(_denoted_class(heap, target))
     return lookup if stays else heap.intern(Instance(heap[lookup].type))
 
 
@@ -276,7 +276,7 @@ def _view_handle(heap: Heap, arguments: tuple[int, ...], span: Span) -> int:
 
 def _field_handle(heap: Heap, arguments: tuple[int, ...], static: bool, span: Span) -> int:
     nest, owner, name, type = (heap[each].denotes for each in arguments)
-    cls = _denoted_class(heap, arguments[1], span)
+    cls = _denoted_class(heap, arguments[1])
     field = cls.field(str(name))
     if not field or field.type.erasure != type or field.static != static:
         kind = "static" if static else "instance"

@@ -38,8 +38,12 @@ _HINT = "compare the values that it was built from"
 
 def spelt_out(b: Builder, string: Expression) -> Register:
     """A string of the same text that is no rope."""
+    return without_rope(b, b.non_null(string))
+
+
+def without_rope(b: Builder, reference: Expression) -> Register:
     context, result, done = b.context, Register(b.temporary()), b.label()
-    b.emit(Assign(b.span, result.name, b.non_null(string)))
+    b.emit(Assign(b.span, result.name, reference))
     b.goto(done, Satisfies(result, b.heap.is_rope), when=False)
     number = _of_object(b, result, ())
     known = b.compute(lambda it: known_string(context.heap, context.spellings[it]), number)

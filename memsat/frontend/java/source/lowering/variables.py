@@ -63,6 +63,11 @@ def read(b: Builder, variable: Variable) -> Register:
 
 
 def write(b: Builder, variable: Variable, value: Expression) -> None:
+    field = variable.part
+    if isinstance(field, Field) and field.type.is_reference and field.owner.is_annotated("Result"):
+        from memsat.frontend.java.source.lowering.spelling import without_rope
+
+        value = without_rope(b, value)  # an `@Outcome` is matched against its text
     b.emit(Access(b.span, "write", variable, value=value, write_tags=_tags(variable)))
 
 
