@@ -6,6 +6,7 @@ from memsat.legality.members import Part
 from memsat.legality.question import Question
 from memsat.modelling.model import Axiom
 from memsat.modelling.symbolic import symbolic_formula
+from memsat.program.guarded import StopKind
 from memsat.relational import EffortLimit, minimize, render
 from memsat.results.verdicts import Member
 
@@ -25,6 +26,7 @@ class Explanation:
         self.legality = question.legality
         self.parts = sorted(self.legality.parts.all.values(), key=_position)
         theory = self.legality.theory
+        self._quick: dict[tuple[Part, ...], tuple[list[Part] | None, int]] = {}
         self._axioms = {axiom.name: axiom for axiom in (*theory.axioms, *theory.rules)}
 
     def conflict(self, parts: Sequence[Part]) -> frozenset[Part] | None:
@@ -39,10 +41,39 @@ class Explanation:
         return sorted(minimize(candidates, self.conflict), key=self.parts.index)
 
     def within_reach(self) -> tuple[tuple[Member, ...], str | None]:
-        """A core, which is minimal unless it comes with a message that says otherwise."""
-        candidates = self._candidates(self.parts)
-        if candidates is None:
+        """A core, which is minimal and complete unless it comes with a message that says not."""
+        core, doubtful = self.quick_core(self.parts)
+        if core is None:
             raise AssertionError("the labelled formula allows what the verdict forbids")
+        caveat = (
+            f"this core may not be minimal: it is too hard to tell quickly whether {doubtful}"
+            " of its members are needed; `memsat core` takes as long as that needs"
+        )
+        said = filter(None, (caveat if doubtful else None, self.unseen_code(core)))
+        return tuple(map(self.member, core)), "; ".join(said) or None
+
+    def unseen_code(self, core: Sequence[Part]) -> str | None:
+        """What to say if `core` alone lets a thread reach what is refused, or left out."""
+        final, labels = self.legality.final, [part for part in core if part.kind != "assertion"]
+        stops = [stop for stop in final.shape.guarded.stops if stop.kind is StopKind.REFUSAL]
+        problem = self.legality.problem
+        if not (stops and problem.solve(labels, [final.stops(StopKind.REFUSAL)])):
+            return None
+        span = next(stop.span for stop in stops if problem.value(final.reaches(stop)))
+        return (
+            f"this core may lack members that keep a thread from code that is left out, at {span}"
+        )
+
+    def quick_core(self, parts: Sequence[Part]) -> tuple[list[Part] | None, int]:
+        """One with little effort, and how many of its members may be needless."""
+        if (key := tuple(parts)) not in self._quick:
+            self._quick[key] = self._quick_core(parts)
+            self.legality.effort = None
+        return self._quick[key]
+
+    def _quick_core(self, parts: Sequence[Part]) -> tuple[list[Part] | None, int]:
+        if (candidates := self._candidates(parts)) is None:
+            return None, 0
         doubtful = 0
 
         def conflict(parts: Sequence[Part]) -> frozenset[Part] | None:
@@ -57,11 +88,7 @@ class Explanation:
                 return None
 
         core = sorted(minimize(candidates, conflict), key=self.parts.index)
-        caveat = (
-            f"this core may not be minimal: it is too hard to tell quickly whether {doubtful}"
-            " of its members are needed; `memsat core` takes as long as that needs"
-        )
-        return tuple(map(self.member, core)), caveat if doubtful else None
+        return core, doubtful
 
     def _candidates(self, parts: Sequence[Part]) -> list[Part] | None:
         """Statements are the first to go and axioms the last, so that the rules explain."""

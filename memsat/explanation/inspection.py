@@ -46,6 +46,11 @@ class Inspection:
             return (f"--unroll {unroll} cuts off an execution of what is left",)
         return ()
 
+    def unseen_code(self, cores: Sequence[Core]) -> tuple[str, ...]:
+        each = ({member.id for member in core.members} for core in cores)
+        parts = ([part for part in self.kept if part.id in ids] for ids in each)
+        return tuple(dict.fromkeys(filter(None, map(self.explanation.unseen_code, parts))))
+
     def distinct_cores(self, known: Collection[Core]) -> Iterator[list[Part]]:
         """That of `check` comes first."""
         seen = {frozenset(member.id for member in each.members) for each in known}

@@ -7,6 +7,7 @@ from memsat.legality.question import EndlessResults, forbids_nothing, hang_of, q
 from memsat.legality.readback import read_witness
 from memsat.program import Grading, Program, Proposition
 from memsat.queries.running.asking import answer, settle
+from memsat.queries.running.cores import explanation_of
 from memsat.queries.running.cutoffs import (
     NOTHING_FINISHES,
     all_cuts,
@@ -103,7 +104,7 @@ def check_run(run: Run, explain: bool = False, openings: bool = False) -> CheckR
     if not run.options.core:
         return result(Verdict.FORBIDDEN, bounds=bounds)
     with run.until(Limit.TIME, Limit.SIZE):
-        explanation = run.explanation()
+        explanation = explanation_of(run)
         core, caveat = explanation.within_reach()
     if run.limit_reached:
         message = f"no core was found within {run.limit_reached.value}"

@@ -11,6 +11,7 @@ from memsat.legality.question import EndlessResults, question_of
 from memsat.program import SourceError
 from memsat.queries.check import check_run
 from memsat.queries.running.asking import answer, settle
+from memsat.queries.running.cores import explanation_of
 from memsat.queries.running.loading import TestLike
 from memsat.queries.running.model_files import ModelLike
 from memsat.queries.running.options import Options
@@ -66,7 +67,7 @@ def _explain(
     if checked.witness and not drop:
         witness, schedule = _scheduled(run) or (checked.witness, None)
         return result(Verdict.ALLOWED, witness=witness, schedule=schedule)
-    inspection = Inspection(run.explanation(), drop)
+    inspection = Inspection(explanation_of(run, drop=drop), drop)
     result = partial(result, dropped=inspection.members(inspection.dropped))
     if drop and (found := inspection.execution(inspection.kept, inspection.dropped)):
         witness, cycles = found
@@ -77,6 +78,8 @@ def _explain(
         result = partial(result, message="no execution runs every thread to its end")
     elif cut:
         result = partial(result, message=cut)
+    with run.until(Limit.TIME):
+        bounds += inspection.unseen_code(cores)
     first = cores[0].members if cores else None
     return result(Verdict.FORBIDDEN, core=first, cores=cores, truncated=bool(cut), bounds=bounds)
 

@@ -11,6 +11,7 @@ from memsat.program import Placeholder, SourceError, ValueType
 from memsat.program.guarded import Guarded, Kind, StopKind
 from memsat.queries.outcomes import exceptions_of
 from memsat.queries.running.asking import answer, settle
+from memsat.queries.running.cores import explanation_of
 from memsat.queries.running.cutoffs import NOTHING_FINISHES, bounds_that_matter, nothing_finishes
 from memsat.queries.running.loading import Test, TestLike, as_test
 from memsat.queries.running.model_files import ModelLike
@@ -110,7 +111,7 @@ def _refine(run: Run, first: Test) -> RefineResult:
     if ordered:
         _has(ordered[0], after).find()
         if run.options.core:
-            explanation = original.explanation(partial(_has, ordered[0]), narrow=False)
+            explanation = explanation_of(original, partial(_has, ordered[0]), narrow=False)
             core, message = explanation.within_reach()
     else:
         stops = (s for s in run.guarded.stops if s.kind is StopKind.EXCEPTION)

@@ -7,6 +7,7 @@ import pytest
 import memsat
 from benchmarks.families import passing
 from memsat.legality.question import question_of
+from memsat.queries.running.cores import explanation_of
 from memsat.queries.running.run import Run
 from memsat.relational import Evaluator
 from tests.support.snippets import LITERATURE, example, java
@@ -30,9 +31,9 @@ def test_example_has_a_valid_witness_or_a_minimal_core(path):
                 assert question.find(), model
                 assert_instance_satisfies(question, ())
                 continue
-            core = run.explanation().minimal_core()
+            core = explanation_of(run).minimal_core()
             # A second formula, with values at their full width, judges the core.
-            judge = run.explanation(narrow=False).question
+            judge = explanation_of(run, narrow=False).question
             assert not judge.find(core), model
             for member in core:
                 rest = [part for part in core if part != member]
@@ -97,6 +98,6 @@ def test_a_core_that_could_not_be_minimised_says_so(monkeypatch):
     assert result.verdict == "forbidden"
     assert "may not be minimal" in result.message
     with Run(test, "tso", memsat.Options()) as run:
-        explanation = run.explanation()
+        explanation = explanation_of(run)
         names = {member.id for member in result.core}
         assert explanation.conflict([part for part in explanation.parts if part.id in names])

@@ -6,6 +6,7 @@ import memsat
 from memsat.models.hb import HappensBefore
 from memsat.models.jmm import JMM
 from memsat.models.sc import SC
+from memsat.queries.running.cores import explanation_of
 from memsat.queries.running.run import Run
 from tests.support.random_objects import object_test
 
@@ -40,7 +41,7 @@ def test_a_model_allows_what_its_plain_axioms_allow(model, programs):
 def test_the_formula_for_cores_gives_the_same_verdict(seed):
     test = object_test(seed)
     with Run(test, "hb", memsat.Options()) as run:
-        explanation = run.explanation(narrow=False)
+        explanation = explanation_of(run, narrow=False)
         possible = explanation.conflict(explanation.parts) is None
     assert (memsat.check(test, "hb", core=False).verdict == "allowed") == possible
 

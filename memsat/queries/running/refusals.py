@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from itertools import islice
 
 from memsat.legality.formula import Legality
+from memsat.legality.members import Part
 from memsat.program import Constant, SourceError
 from memsat.program.guarded import Kind, Stop, StopKind
 from memsat.relational import any_of
@@ -27,6 +28,19 @@ def reached_gaps(
     if longer and justified and _reaches(longer, _refusals(longer)):
         longer = overrun(_written(plain, longer))
     return _gaps(longer) if longer else set()
+
+
+def gaps_under(labelled: Legality, core: Sequence[Part]) -> set[tuple[Hashable, int]]:
+    """Those that a well-formed execution reaches when only `core` holds, with one value each."""
+    final, problem = labelled.final, labelled.problem
+    labels = [part for part in core if part.kind != "assertion"]
+    stops = [stop for stop in _refusals(labelled) if stop.gap]
+    gaps: dict[Hashable, int] = {}
+    while stops and problem.solve(labels, [any_of(map(final.reaches, stops))]):
+        reached = (stop for stop in stops if problem.value(final.reaches(stop)))
+        gaps |= {stop.gap: problem.value(final.values.number(stop.subject)) for stop in reached}
+        stops = [stop for stop in stops if stop.gap not in gaps]
+    return set(gaps.items())
 
 
 def _refusals(legality: Legality) -> list[Stop]:

@@ -10,12 +10,10 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from memsat import frontend
-from memsat.explanation.cores import Explanation
 from memsat.frontend import Settings
 from memsat.frontend.settings import Interleaving, MacroFile, ThinAir
 from memsat.legality.features import refuse_undefined
 from memsat.legality.formula import Legality, Solving
-from memsat.legality.question import Question, question_of
 from memsat.legality.theory import Theory
 from memsat.modelling.model import Model, Values
 from memsat.program import Grading, Limits, Program, SourceError
@@ -163,6 +161,14 @@ class Run:
             return True
         return sum(len(each.places) or 1 for each in actions) > 2 * self.options.limits.actions
 
+    def with_gaps_filled(self, gaps: Set[tuple[Hashable, int]]) -> "Run | None":
+        """None if that is too large, or refused."""
+        other = self.sibling(self.test)
+        other.thin_air, other._filled = self.thin_air, self._filled | gaps
+        with suppress(SourceError):
+            return other if other.guarded and not other._is_too_large() else None
+        return None
+
     def fill(self, gap: LeftOut) -> None:
         """Link again with a gap that only a run past the loop bound has met."""
         if gap.filling in self._filled:
@@ -298,18 +304,6 @@ class Run:
         )
         self._formulas.append(Legality(guarded, theory, solving, labelled, narrow, analysis))
         return self._formulas[-1]
-
-    def explanation(
-        self, ask: Callable[[Legality], Question] = question_of, narrow: bool = True
-    ) -> Explanation:
-        """Its program has the references out of thin air too, so that none hides an axiom."""
-        run, self.stage = self, "looking for a core"
-        if self.program.prunes_references and self.thin_air is ThinAir.NONE:
-            wider = self.sibling(self.test)
-            wider.thin_air = ThinAir.UNLESS_VOLATILE
-            with suppress(SourceError):  # only a cycle reaches what is refused
-                run = wider if wider.guarded else self
-        return Explanation(ask(run.legality(labelled=True, narrow=narrow and self.may_narrow)))
 
     @property
     def limit_reached(self) -> Limit | None:

@@ -255,6 +255,9 @@ class Inliner:
                 Inliner(out, self.memory, callee, self).emit(arguments, leave)
             else:
                 out.add(callee)
+                if isinstance(callee, Refuse) and callee.gap:
+                    for each in op.select(min(receivers)).operations:
+                        out.keep_asserts(each)
             out.place(other)
         out.place(end)
 
