@@ -21,6 +21,7 @@ class CountingLoop(NamedTuple):
     """
 
     span: Span
+    marker: int
     body: range
     test: Branch
     leaves_if_taken: bool
@@ -71,7 +72,8 @@ def _counting_loop(code: Code, marker: int) -> CountingLoop | None:
             if step.plus * direction > 0 and counter.width in (None, step.width):
                 room = Constant(direction * 2 ** (step.width - 1) - step.plus)
                 in_range = Binary("<" if direction > 0 else ">=", limit, room, 64)
-                return CountingLoop(code[marker].span, body, test, leaves, pc < marker, in_range)
+                span = code[marker].span
+                return CountingLoop(span, marker, body, test, leaves, pc < marker, in_range)
     return None
 
 
@@ -99,11 +101,12 @@ def with_any_counts(program: Program, loops: Collection[Span]) -> Program:
     """These loops end after any number of iterations, and a limit that is out of range fails.
 
     So the result has every execution of the program, or fails. Their tests use no counter.
+    No count is owed: a loop around one of them may spin because it never gets a count of 0.
     """
 
     def test(loop: CountingLoop, luck: Register) -> Iterator[Instruction]:
         yield Assert(loop.span, loop.in_range)
-        yield Choose(loop.span, luck.name)
+        yield Choose(loop.span, luck.name, owed=False)
         yield _leaving_if(luck, loop)
 
     return _with_tests(program, loops, test)
@@ -134,12 +137,17 @@ def _with_tests(
     test: Callable[[CountingLoop, Register], Iterable[Instruction]],
 ) -> Program:
     def changed(code: Code) -> tuple[Instruction, ...]:
+        chosen = [loop for loop in counting_loops(code) if loop.span in loops]
         tests: dict[Instruction, list[Instruction]] = {
             loop.test: list(test(loop, Register(f"<leaves {loop.span} {loop.body.start}>")))
-            for loop in counting_loops(code)
-            if loop.span in loops
+            for loop in chosen
         }
-        return rewritten(code, lambda each: tests.get(each, [each]))
+        markers = {loop.marker for loop in chosen}
+        marked = [
+            replace(each, ends=True) if pc in markers and isinstance(each, Iterate) else each
+            for pc, each in enumerate(code)
+        ]
+        return rewritten(marked, lambda each: tests.get(each, [each]))
 
     threads = (replace(thread, code=changed(thread.code)) for thread in program.threads)
     return replace(program, threads=tuple(threads))

@@ -69,12 +69,13 @@ class Choose:
     """Set `target` to any number of `bits` bits, which is signed only when they are 64.
 
     Without bits it is luck: 1, or 0 for a spurious failure or wake-up, which a fair execution does
-    not have for ever.
+    not have for ever. A choice that is not `owed` may be 0 every time.
     """
 
     span: Span
     target: str
     bits: int = 0
+    owed: bool = True
 
 
 @node
@@ -303,6 +304,7 @@ class Iterate:
     least: int = 0
     beyond: "Refuse | None" = None
     short: int = 8  # with no more iterations, it is never cut for its length alone
+    ends: bool = False  # it is known to end, whatever its test says
 
 
 @node

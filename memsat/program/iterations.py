@@ -76,7 +76,7 @@ class Iterations:
         choices = [
             (what.bits, guard, value)
             for what, guard, value in self._events[since.first_event :]
-            if isinstance(what, Choose) and relevant.feeds(what)
+            if isinstance(what, Choose) and what.owed and relevant.feeds(what)
         ]
         # A number that only says how long to sleep, say, cannot end the loop.
         deciding = set[Expression]()

@@ -379,7 +379,8 @@ class _Unroller:
     def _repetition(
         self, pc: int, last: Trip, paths: Paths, dead: Set[Instruction] = frozenset()
     ) -> Repetition | None:
-        if not self.how.termination:
+        marker = self.code[pc]
+        if not self.how.termination or (isinstance(marker, Iterate) and marker.ends):
             return None
         relevant = self.relevance.of_loops[self.emitter.thread, pc]
         found = self.iterations.repetition(last.start, paths, relevant, dead)

@@ -40,6 +40,8 @@ def test_a_long_loop_that_can_cause_no_failure_holds_with_no_bound(loop, model):
         (f"{LONG} x = 1 / (9000 - i);", ""),
         (f"{LONG} x++; y = 1;", "assert y == 0;"),
         (f"{LONG} x++; while (y == 0);", ""),
+        (f"for (;;) {{ boolean any = false; {LONG} {{ any = true; x++; }} if (!any) break; }}", ""),
+        (f"{LONG} x++; for (int c = 1; c > 0; ) {{ c = 0; {LONG} c = 1; }}", ""),
         ("for (int i = 0; i <= Integer.MAX_VALUE; i++) x++;", ""),
         ("for (int i = 0; i < Integer.MAX_VALUE; i += 2) x++;", ""),
         ("for (int i = 0; i < 1L << 31; i++) x++;", ""),
@@ -97,9 +99,12 @@ def counting_program(seed):
     pick = Random(seed).choice
     steps = ["x++;", "v++;", "y = i;", "synchronized (a) { x++; }", "if (i == 7) y = 1;"]
     steps += ["if (v == 1) break;", "if (x == 3) continue;", "assert x < 8;", "x = 1 / (8 - i);"]
+    steps += ["more = true;"]
     ends = ["", "", "", "assert y == 0;", "assert x < 9;", "while (v == 0);", "assert v < 10;"]
     head = pick(["int i = 0; i < 9; i++", "int i = 9; i > 0; i--", "int i = 0; i <= 16; i += 2"])
     loop = f"for ({head}) {{ x++; v = v; {pick(steps)} {pick(steps)} }}"
+    again = pick(["false", "false", "more", "more && v == 0"])
+    loop = f"boolean more; do {{ more = false; {loop} }} while ({again});"
     body = f"Thread t = new Thread(() -> {{ {loop} }}); t.start(); {pick(['', 'v = 1;', 'x++;'])}"
     return program(f"{body} {pick(['t.join();', ''])} {pick(ends)}", MEMBERS)
 
