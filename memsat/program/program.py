@@ -86,6 +86,7 @@ class Program:
     arrays: Mapping[str, str] = field(default_factory=dict)
     has_main: bool = False  # its asserts are invariants, and it must end
     prunes_references: bool = False  # `Settings.thin_air` could change it
+    bounds: tuple[str, ...] = ()  # a sentence for each choice that its front end has made one way
     library_models: tuple[str, ...] = ()  # the JDK's classes for which it has our models
     interleaved: Interleaved | None = None  # only for a query that has asked
 

@@ -329,6 +329,10 @@ class Run:
 
     def result(self, kind: type[R], verdict: Verdict, **fields: Any) -> R:
         clauses, variables = (0, 0) if self.limit_reached else max(self._sizes(), default=(0, 0))
+        if "program" in vars(self) and verdict not in (Verdict.ALLOWED, Verdict.VIOLATED):
+            fields["bounds"] = tuple(
+                dict.fromkeys((*fields.get("bounds", ()), *self.program.bounds))
+            )
         return kind(
             file=self.test.source.path,
             test=self.test.name,

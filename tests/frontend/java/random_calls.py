@@ -85,7 +85,7 @@ UNREPEATABLE = ("System", "Runtime", "Random", "ThreadLocalRandom", "Date", "Log
 UNREPEATABLE += ("ProcessHandle", "IntStream", "Scanner", "ThreadPoolExecutor")
 UNREPEATABLE += ("AbortPolicy", "CallerRunsPolicy", "DiscardPolicy", "DiscardOldestPolicy")
 BUILDERS = ("StringBuilder", "StringBuffer")
-_QUEUES = ("ArrayBlockingQueue", "LinkedBlockingQueue")
+_QUEUES = ("ArrayBlockingQueue", "LinkedBlockingQueue", "LinkedTransferQueue", "SynchronousQueue")
 _NOT_EXTENDED = ("ArrayList", "LinkedList", "ArrayDeque", "CompletableFuture", *_QUEUES)
 # One thread must not block: when each of these may be called.
 _GUARDS = dict.fromkeys(["acquire", "acquireUninterruptibly"], "r.availablePermits() >= {}")

@@ -36,7 +36,7 @@ CALLS = {
     "r = q.drainTo(new ArrayList<>());",
     "Streams": "r = IntStream.range(0, 3).map(v -> v * v).sum() + Stream.of(7).toList().get(0);",
     "Mismatches": "r = Arrays.mismatch(new int[] {1, 2, 3}, new int[] {1, 2, 4});",
-    "Constants": "r = new HashMap<>(Map.of(1, 2)).get(1);",
+    "Constants": "r = Map.of(1, 2, 3, 4).get(1);",
     "Priorities": "var q = new PriorityBlockingQueue<Integer>(); q.put(3); q.put(1); r = q.take();",
 }
 
@@ -106,7 +106,7 @@ def test_threads_get_what_some_order_of_their_calls_gives(test, expected):
 
 def test_a_loop_of_the_jdk_gets_the_iterations_that_it_needs():
     walk = "int[] seen = {0}; m.forEach((k, v) -> seen[0] += v); int r = seen[0];"
-    field = "Map<Integer, Integer> m = new HashMap<>(Map.of(1, 1))"
+    field = "Map<Integer, Integer> m = new HashMap<>(java.util.Collections.singletonMap(1, 1))"
     result = memsat.outcomes(shared(field, "m.put(1, 5);", "", walk), "sc")
     assert ([each["c.r"] for each in result.outcomes], result.bounded) == ([5], False)
 
@@ -170,3 +170,13 @@ def test_a_refusal_inside_the_jdk_names_the_users_call_and_line(statement, name)
     with pytest.raises(SourceError, match=name) as caught:
         memsat.outcomes(shared("int n", "", statement, ""), "sc")
     assert caught.value.span.line == 3
+
+
+@pytest.mark.parametrize(
+    ("use", "bounded"), [("s.contains(1)", False), ("s.iterator().next()", True)]
+)
+def test_the_order_that_a_jvm_picks_for_an_immutable_set_is_a_bound(use, bounded):
+    test = (
+        f"class T {{ static void thread1() {{ var s = java.util.Set.of(1, 2); var r = {use}; }} }}"
+    )
+    assert memsat.outcomes(memsat.parse(test), "sc").bounded == bounded

@@ -13,6 +13,9 @@ ONE = "ExecutorService p = Executors.newSingleThreadExecutor();"
 TWO = "ExecutorService p = Executors.newFixedThreadPool(2);"
 CACHED = "ExecutorService p = Executors.newCachedThreadPool();"
 TOTAL = "p.close(); assert x == 3;"
+MEETING = CACHED + "var q = new SynchronousQueue<Integer>(); p.submit(() -> {"
+AND_THEN = "return null; }); p.submit(() -> {"
+TAKER = "return null; }); assert %s;"
 THRICE = "for (int i = 0; i < 3; i++)"
 NESTED = "var f = p.submit(() -> p.submit(() -> one()).get() + 1); assert f.get() == 2;"
 COUNTED = "p.execute(() -> { int n = c.incrementAndGet(); assert n <= %d; c.decrementAndGet(); });"
@@ -121,6 +124,32 @@ PROGRAMS = {
         ONE + "BlockingQueue<Integer> q = new ArrayBlockingQueue<>(1);"
         "p.submit(() -> { q.put(1); x = 1; q.put(2); return null; });"
         "assert q.take() == 1 && q.take() == 2 && x == 1;",
+    ),
+    "a rendezvous": (HOLDS, MEETING + "x = 1; q.put(5);" + TAKER % "q.take() == 5 && x == 1"),
+    "two givers meet two takes": (
+        HOLDS,
+        MEETING + "q.put(1);" + AND_THEN + "q.put(2);" + TAKER % "q.take() + q.take() == 3",
+    ),
+    "a giver that nobody meets": (
+        DEADLOCK,
+        MEETING + "q.put(1); q.put(2);" + TAKER % "q.take() == 1",
+    ),
+    "an offer needs a waiting taker": (DEADLOCK, MEETING + "q.offer(1);" + TAKER % "q.take() == 1"),
+    "two that never wait never meet": (HOLDS, MEETING + "q.offer(1);" + TAKER % "q.poll() == null"),
+    "two that wait a while can meet": (
+        ASSERTION,
+        MEETING + "q.offer(1, 1, TimeUnit.DAYS);" + TAKER % "q.poll(1, TimeUnit.DAYS) == null",
+    ),
+    "an interrupt takes the element back": (
+        HOLDS,
+        """var q = new SynchronousQueue<Integer>();
+        Thread t = new Thread(() -> { try { q.put(1); x = 1; } catch (InterruptedException e) {} });
+        t.start(); t.interrupt(); Integer got = q.poll(); t.join();
+        assert (got != null) == (x == 1) && q.poll() == null;""",
+    ),
+    "a transfer queue": (
+        HOLDS,
+        MEETING.replace("Synchronous", "LinkedTransfer") + "q.put(1);" + TAKER % "q.take() == 1",
     ),
     "a full queue": (DEADLOCK, "var q = new ArrayBlockingQueue<Integer>(1); q.put(1); q.put(2);"),
     "an unguarded wait": ("NoSuchElementException", BUFFER % "if (q.isEmpty()) q.wait();"),

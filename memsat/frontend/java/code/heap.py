@@ -20,6 +20,7 @@ STATIC = 0
 MONITOR = "monitor"
 WORD = 1 << 32  # the part of a word of a `byte[]` is its first index, plus its size times this
 OVERLAPS = "overlapping words"  # a feature of a test, which linking finds
+ONE_ORDER = "`Set.of` and `Map.of` were iterated in only one of the orders that a JVM can pick"
 _WORD_TYPES = {2: ValueType.SHORT, 4: ValueType.INT, 8: ValueType.LONG}
 
 

@@ -98,8 +98,10 @@ _COLLECTIONS = {
     "ArrayList": ("List<E>, Cloneable", "$Sequence $List"),
     "LinkedList": ("List<E>, Deque<E>, Cloneable", "$Sequence $List $Deque"),
     "ArrayDeque": ("Deque<E>, Cloneable", "$Sequence $Deque"),
-    "ArrayBlockingQueue": ("BlockingQueue<E>", "$Blocking"),
-    "LinkedBlockingQueue": ("BlockingQueue<E>", "$Blocking"),
+    "ArrayBlockingQueue": ("BlockingQueue<E>", "$Blocking $Bounded"),
+    "LinkedBlockingQueue": ("BlockingQueue<E>", "$Blocking $Bounded"),
+    "LinkedTransferQueue": ("BlockingQueue<E>", "$Blocking"),
+    "SynchronousQueue": ("BlockingQueue<E>", ""),
 }
 # These are quicker than the JDK's own, which take over when a test needs more than they can do.
 STAND_INS = frozenset({*_COLLECTIONS, "Arrays", "List", "IntStream"})

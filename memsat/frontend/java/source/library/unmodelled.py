@@ -35,6 +35,7 @@ _NAMES = {
     "Deque": "descendingIterator removeFirstOccurrence removeLastOccurrence",
     "ArrayList": "ensureCapacity removeRange trimToSize",
     "BlockingQueue": "drainTo",
+    "LinkedTransferQueue": "getWaitingConsumerCount hasWaitingConsumer transfer tryTransfer",
     "CompletableFuture": "acceptEither acceptEitherAsync anyOf applyToEither applyToEitherAsync "
     "completeAsync completeOnTimeout completedStage copy defaultExecutor delayedExecutor "
     "exceptionallyAsync exceptionallyCompose exceptionallyComposeAsync failedFuture failedStage "
