@@ -7,14 +7,15 @@ from itertools import combinations
 from memsat.legality.data_races import Interleavings, has_weak_modes, racing
 from memsat.legality.formula import Legality
 from memsat.legality.theory import Theory
-from memsat.program import Role
+from memsat.program import Binary, Role
 from memsat.program.guarded import Action, Guarded, Kind
 from memsat.program.terms import bottom_up
 from memsat.queries.running.run import Run
-from memsat.relational import EffortLimit, Formula, SizeLimit, TimeLimit, any_of
+from memsat.relational import FALSE, EffortLimit, Formula, SizeLimit, TimeLimit, any_of, compare
 
 EFFORT = 2_000  # conflicts for each question
 MOST_ACTIONS = 250
+_CUMULATIVE = ("+", "-", "*", "/", "^", "<<", ">>", ">>>")
 
 Pairs = dict[tuple[Action, Action], Formula]
 
@@ -45,22 +46,46 @@ def _is_of_data(action: Action) -> bool:
     )
 
 
+def _is_alike(one: Action, other: Action) -> bool:
+    return one.key is other.key and one.places.keys() == other.places.keys()
+
+
 def _lost_updates(legality: Legality) -> Iterator[tuple[tuple[Action, Action], Formula]]:
-    """Two threads compute a variable's new value from one and the same write to it."""
+    """Two threads compute a variable's new value from one and the same write to it.
+
+    Neither looks again before it writes, and one write cannot stand for both, as of `x |= 1`.
+    """
     e, actions = legality.final, legality.shape.guarded.actions
+    truth, number = e.values.truth, e.values.number
     reads = {each.value: each for each in actions if each.kind is Kind.READ and not each.updates}
     updates = [
         (read, write)
         for write in actions
         if write.kind is Kind.WRITE and not write.updates and _is_of_data(write)
         for read in filter(None, map(reads.get, bottom_up([write.value])))
-        if read.key is write.key and read.places.keys() == write.places.keys()
+        if _is_alike(read, write)
     ]
     same_source = e.rf.inverse @ e.rf
+
+    def is_blind(read: Action, write: Action) -> Formula:
+        between = actions[read.index + 1 : write.index]
+        looks = (each for each in between if each.kind is Kind.READ and _is_alike(each, read))
+        return truth(write.guard) & ~any_of(truth(each.guard) for each in looks)
+
+    def accumulates(read: Action, write: Action) -> Formula:
+        terms = (each for each in bottom_up([write.value]) if isinstance(each, Binary))
+        if any(t.operator in _CUMULATIVE and read.value in (t.left, t.right) for t in terms):
+            return compare("!=", number(read.value), number(write.value))
+        return FALSE
+
+    blind = {update: is_blind(*update) for update in updates}
+    adds = {update: accumulates(*update) for update in updates}
     for (first, one), (second, other) in combinations(updates, 2):
         if one.thread != other.thread and not one.places.keys().isdisjoint(other.places):
-            both = e.values.truth(one.guard) & e.values.truth(other.guard)
-            yield (one, other), both & same_source.holds(first.index, second.index)
+            both = blind[first, one] & blind[second, other]
+            differs = compare("!=", number(one.value), number(other.value))
+            shows = differs | adds[first, one] | adds[second, other]
+            yield (one, other), both & shows & same_source.holds(first.index, second.index)
 
 
 def _races(legality: Legality) -> Iterator[tuple[tuple[Action, Action], Formula]]:
