@@ -38,3 +38,33 @@ def test_a_jcstress_result_can_be_the_text_of_a_builder():
         @Arbiter void last(L_Result r) { r.r1 = text.toString(); } }"""
     found = memsat.outcomes(memsat.parse(text))
     assert [outcome["result"] for outcome in found.outcomes] in (["ab", "ba"], ["ba", "ab"])
+
+
+def running(body):
+    main = f"public static void main(String[] args) throws Exception {{ {body} }}"
+    return memsat.verify(memsat.parse(f"class T {{ {main} }}"))
+
+
+COPY = """StringBuffer from = new StringBuffer("a"); new Thread(() -> from.setLength(0)).start();
+    synchronized (%s) { new StringBuffer().append(from); }"""
+
+
+@pytest.mark.parametrize(
+    ("body", "cause"),
+    [
+        (COPY % "T.class", "while another thread changes it"),
+        ('StringBuilder s = new StringBuilder("ab"); s.insert(1, s);', "into itself"),
+    ],
+)
+def test_a_copy_from_a_builder_that_changes_meanwhile_is_refused(body, cause):
+    with pytest.raises(memsat.SourceError, match=cause):
+        running(body)
+
+
+def test_a_copy_from_a_locked_buffer_is_answered():
+    assert running(COPY % "from").verdict == "holds"
+
+
+def test_a_joiner_merges_with_what_it_had():
+    body = 'var j = new StringJoiner(",").add("a"); assert j.merge(j).toString().equals("a,a");'
+    assert running(body).verdict == "holds"

@@ -164,6 +164,9 @@ def test_an_exit_is_refused_where_the_other_threads_last_steps_would_count(query
     ("body", "cause"),
     [
         ('new Scanner("1").nextInt();', "`Scanner"),
+        ("new Scanner(System.in).close(); new Scanner(System.in).nextInt();", "has closed it"),
+        ("new Scanner(System.in).close(); System.in.read();", "has closed it"),
+        ("class C { static int c; static { System.exit(1); } } x = C.c;", "`System.exit` in an"),
         ("new Scanner(System.in).nextLine().isEmpty();", "looking into a string"),
         ("new Thread(() -> x = Thread.activeCount()).start();", "outside `main`"),
         ("new Random(42).nextInt();", "`Random"),

@@ -77,6 +77,7 @@ def test_running_settles(made, actors, results):
         ("synchronized (m) { synchronized (a) { } }", "synchronized (a) { synchronized (m) { } }"),
         ("v = 1;", "while (v == 0) y++;"),
         ("v = 1;", "r = (int) System.nanoTime();"),
+        ("v = 1;", "r = v; if (r == 1) System.exit(1);"),
     ],
 )
 def test_running_leaves_it_to_the_solver(made, actors):

@@ -37,6 +37,24 @@ def own_pool(threads, room, more="", most=None, named=False):
 
 PROGRAMS = {
     "submit does not wait": (ASSERTION, TWO + "p.submit(() -> { x = 1; }); assert x == 1;"),
+    "a program may lock its pool": (
+        HOLDS,
+        ONE + "Thread t = new Thread(p::shutdownNow); synchronized (p) { t.start(); t.join(); }",
+    ),
+    "a pool's future runs once": (
+        HOLDS,
+        ONE + "var f = p.submit(T::work); ((Runnable) f).run(); f.get(); assert x == 1;",
+    ),
+    "shutdownNow empties the queue": (
+        HOLDS,
+        own_pool(1, 1, named=True)
+        + "p.execute(() -> {}); p.execute(() -> {}); p.shutdownNow(); assert q.isEmpty();",
+    ),
+    "a forked task need not be interrupted": (
+        DEADLOCK,
+        "var p = Executors.newWorkStealingPool(); var l = new CountDownLatch(1);"
+        "p.submit(() -> { l.await(); return 1; }).cancel(true); p.close();",
+    ),
     "submit and get order": (
         HOLDS,
         TWO + "x = 1; p.submit(() -> { y = x; }).get(); assert y == 1;",
@@ -250,6 +268,12 @@ def test_a_program_ends_as_the_javadoc_says(name):
             own_pool(1, 2) + "p.execute(T::work); p.execute(T::work); p.getQueue().clear();",
             "taking a task out",
         ),
+        (own_pool(0, 1, most=1), "no core thread"),
+        ("Object o = (java.io.Serializable) List.of(1);", "an object that the JDK made"),
+        (
+            "var f = (FutureTask<?>) Executors.newWorkStealingPool().submit(T::work);",
+            "an object that the JDK made",
+        ),
         (ONE + "var l = new ThreadLocal<>();" + THRICE + "p.execute(l::get);", "`ThreadLocal`"),
         (ONE + THRICE + "p.submit(() -> Thread.currentThread());", "identity of a pool's thread"),
         (ONE + "var l = new ReentrantLock();" + THRICE + "p.execute(l::lock);", "a lock held"),
@@ -277,3 +301,18 @@ def test_what_a_model_would_get_wrong_is_refused_by_line(body, cause, no_jdk):
 def test_a_cast_to_a_class_that_the_jdk_may_have_chosen_is_refused():
     with pytest.raises(SourceError, match="an object that the JDK made is a `ForkJoinPool`"):
         verified("var p = (java.util.concurrent.ForkJoinPool) Executors.newWorkStealingPool();")
+
+
+@needs_jdk
+def test_each_core_thread_is_new_although_the_queue_holds_nothing():
+    queue = "new java.util.concurrent.SynchronousQueue<>()"
+    pool = f"var p = new ThreadPoolExecutor(2, 2, 0, TimeUnit.DAYS, {queue});"
+    second = f'p.execute(() -> {{ assert {NAME}.equals("pool-1-thread-2"); }});'
+    assert verified(pool + "p.execute(T::work);" + second).verdict == "holds"
+
+
+@needs_jdk
+def test_a_pool_refuses_a_queue_whose_methods_the_program_can_override():
+    queue = "new java.util.concurrent.SynchronousQueue<Runnable>() {}"
+    with pytest.raises(SourceError, match="a queue of the program's own class"):
+        verified(f"new ThreadPoolExecutor(1, 1, 0, TimeUnit.DAYS, {queue});")

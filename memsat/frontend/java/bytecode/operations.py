@@ -22,6 +22,7 @@ from memsat.frontend.java.source.lowering.conversions import (
     checked,
     instance_of,
     narrowed,
+    require_known,
     require_testable,
     unboxed,
 )
@@ -210,7 +211,10 @@ class Operations:
             stack.push("a", checked(b, stack.pop_operand(stack.type_of("a")), type, b.span).value)
         elif name == "instanceof":
             require_testable(type, b.span)
-            test = instance_of(b, b.atom(stack.pop("a")), type, null=False)
+            subject = b.atom(stack.pop("a"))
+            if not b.owner.in_jdk:  # whose code asks only so as to take a faster way
+                require_known(b, subject, type, b.span)
+            test = instance_of(b, subject, type, null=False)
             stack.push("i", _truth(b, test))
         elif name == "new":
             assert type.declaration

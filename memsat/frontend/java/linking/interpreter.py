@@ -261,6 +261,8 @@ class Interpreter:
                 raise Unsupported("a clock in an initialiser", span, "read it in `main`")
             case ops.Ask(fact=ops.Fact.DELAY):
                 pass
+            case Block(exits=True):
+                raise Unsupported("`System.exit` in an initialiser", span, "call it in `main`")
             case ops.Spawn() | ops.Await() | ops.Ask() | Block() | Pause():
                 what = "starting a thread, or waiting, before the threads start"
                 raise Unsupported(what, span, "do it in `main`, or in a thread")

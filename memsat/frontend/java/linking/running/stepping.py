@@ -18,7 +18,7 @@ from memsat.frontend.java.linking.initialisation import is_per_thread
 from memsat.frontend.java.linking.interpreter import Interpreter
 from memsat.frontend.java.linking.running.belongings import Belongings
 from memsat.frontend.java.linking.running.points import Call, Kind, Mode, Point, Sort, Step
-from memsat.program import Assert, Assign, Choose, Fence, Refuse, SourceError, Span
+from memsat.program import Assert, Assign, Block, Choose, Fence, Refuse, SourceError, Span
 from memsat.program.values import box
 
 _BITS_OF_TIME = 62
@@ -182,6 +182,8 @@ class Stepper:
                 raise Unsupported("a false `assert`")
             case ops.Poison(refusal=refusal) | (Refuse() as refusal):
                 raise Unsupported.of(refusal)
+            case Block(exits=True):
+                raise Unsupported.of(op.refusal)
             case ops.Spawn() | ops.Await():
                 raise Unsupported("starting or joining a thread")
         return None

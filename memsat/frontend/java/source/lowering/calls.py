@@ -15,7 +15,7 @@ from memsat.frontend.java.code.operations import (
     Operation,
     Return,
 )
-from memsat.frontend.java.code.types import Type
+from memsat.frontend.java.code.types import INT, Type
 from memsat.frontend.java.errors import Unsupported
 from memsat.frontend.java.source.library.unmodelled import is_unmodelled
 from memsat.frontend.java.source.lowering import methods, natives
@@ -95,6 +95,10 @@ def _call(b: Builder, node: Node, callee: Node, arguments: Node) -> Operand:
     base, name = callee.children[0], callee.children[-1]
     if special := natives.special_form(b, base, name, nodes, span):
         return special
+    if (base.dotted, name, nodes) == ("System.in", "read", ()):
+        scanner = b.universe.library_type("Scanner").declaration
+        assert scanner
+        return Operand(invoke_method(b, scanner.own_methods("read")[0], []), INT)
     expected = b.expected
     type = named_type(b, base)
     receiver = Operand(ZERO, type) if type else b.kept(_receiver(b, base, name), nodes)

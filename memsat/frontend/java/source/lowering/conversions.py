@@ -22,6 +22,9 @@ from memsat.program import (
 )
 from memsat.program.values import BOX_BITS
 
+# Whether an object that the JDK makes has one of these types is the JDK's secret.
+_UNPROMISED = ("Serializable", "RandomAccess", "Enumeration", "FutureTask")
+
 
 def width_of(type: Type) -> int:
     return max(32, type.stored_as.bits)
@@ -73,7 +76,12 @@ def require_known(b: Builder, reference: Expression, type: Type, span: Span) -> 
 
         error = Unsupported(f"testing for `{type}` an object whose interfaces are not modelled")
         b.require(Satisfies(reference, is_known), error.refusal(span))
-    elif (tested := type.declaration) and tested.in_jdk:
+    tested, by_user = type.declaration, not (b.owner.in_library or b.owner.in_jdk)
+    if tested and (tested.in_jdk or tested.in_library) and tested.name in _UNPROMISED:
+        asks = by_user
+    else:
+        asks = bool(tested and tested.in_jdk and not tested.is_interface)
+    if tested and asks:
         error = Unsupported(f"testing whether an object that the JDK made is a `{type}`")
         is_told = Satisfies(
             reference, lambda it: not (it and _may_stand_for(heap[it].type, tested))
@@ -84,9 +92,11 @@ def require_known(b: Builder, reference: Expression, type: Type, span: Span) -> 
 def _may_stand_for(type: Type, real: JavaClass) -> bool:
     """A model's private class stands for one that the JDK chooses, as a pool for `ForkJoinPool`."""
     cls = type.declaration
-    if not (cls and cls.in_library and "private" in cls.words) or cls.inherits(real):
+    if not (cls and cls.in_library and "private" in cls.words):
         return False
-    return any(
+    if cls.inherits(real):
+        return (cls.name, real.name) == ("ForkedTask", "FutureTask")
+    return (real.is_interface and real.name in _UNPROMISED) or any(
         each.name not in ("Object", "Serializable") for each in cls.lineage.keys() & real.lineage
     )
 

@@ -1,8 +1,10 @@
 """`Memory.name(...)`, with which the library's source says what Java cannot."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from memsat.frontend.java.code.folding import ZERO, binary
+from memsat.frontend.java.code.heap import Heap
 from memsat.frontend.java.code.operations import (
     Access,
     Code,
@@ -63,6 +65,8 @@ def memory_call(b: Builder, name: str, arguments: Sequence[Node], span: Span) ->
             return Operand(rope, b.universe.library_type("String"))
         case "identityText", [subject]:
             return identity_text(b, b.value(subject).value, span)
+        case "isOwn", [subject]:
+            return Operand(b.compute(partial(_is_own, b.heap), b.value(subject).value), BOOLEAN)
         case "requireLibraryClass", [subject]:
             _require_library_class(b, b.value(subject).value, span)
             return _NOTHING
@@ -99,6 +103,12 @@ def _update(
     assert all(isinstance(op, Use) for op in b.operations[start:])
     b.emit(Access(b.span, "update", variable, old.name, value, holds, VOLATILE, VOLATILE))
     return Operand(holds, BOOLEAN)
+
+
+def _is_own(heap: Heap, reference: int) -> int:
+    """Whether the object's class is one of the program's."""
+    cls = heap[reference].type.declaration if reference else None
+    return int(bool(cls and not (cls.in_library or cls.in_jdk)))
 
 
 def _require_library_class(b: Builder, subject: Expression, span: Span) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from memsat.frontend.java.code.classes import Field, JavaClass, Method
-from memsat.frontend.java.code.folding import ZERO, binary
+from memsat.frontend.java.code.folding import ZERO
 from memsat.frontend.java.code.heap import Heap, Instance, View
 from memsat.frontend.java.code.operations import Satisfies
 from memsat.frontend.java.code.types import DOUBLE, INT, VOID, Type
@@ -24,9 +24,6 @@ from memsat.program import (
     LOAD,
     STORE,
     Assign,
-    Choose,
-    Conditional,
-    Constant,
     Expression,
     Fence,
     Register,
@@ -67,8 +64,6 @@ def special_form(
         return _format(b, [base, *arguments], span)
     elif (qualifier, name, arguments) == ("Math", "random", ()) and _is_library(b, base):
         return Operand(floating.unknown(b, DOUBLE), DOUBLE)
-    elif (qualifier, name, arguments) == ("System.in", "read", ()):
-        return _next_input(b, span)
     elif (last_name(base), name) == ("Fence", "order"):
         sides = [_SIDES.get(last_name(node) or "", ()) for node in arguments]
         if len(sides) != 2 or not all(sides):
@@ -82,14 +77,6 @@ def special_form(
     else:
         return None
     return Operand(ZERO, VOID)
-
-
-def _next_input(b: Builder, span: Span) -> Operand:
-    """Any byte, or -1 for the end."""
-    choice = b.temporary()
-    b.emit(Choose(span, choice, 9))
-    is_byte = binary("<", Register(choice), Constant(256))
-    return Operand(Conditional(is_byte, Register(choice), Constant(-1)), INT)
 
 
 def _is_library(b: Builder, name: Node) -> bool:
