@@ -6,8 +6,9 @@ import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import mean
 
-from benchmarks.measuring import MEMSAT, Row, measure
+from benchmarks.measuring import MEMSAT, Cost, Row, measure
 
 LIBRARIES = (sys.executable, "-c", "import click, lark, rich.console, pysat.solvers")
 START_UP_RUNS = 15
@@ -49,7 +50,11 @@ def start_up(test: Path) -> Iterator[Row]:
 
 
 def growth(small: Path, large: Path) -> Iterator[Row]:
-    few, many = (measure((*MEMSAT, "check", folder, "--strict")) for folder in (small, large))
+    """The small folder is timed before and after, since a machine's speed drifts meanwhile."""
+    order = [*[small] * 3, large, *[small] * 3]
+    costs = [measure((*MEMSAT, "check", folder, "--strict")) for folder in order]
+    many = costs.pop(order.index(large))
+    few = Cost(*map(mean, zip(*costs, strict=True)))
     times = f"{many.seconds:.1f} s against {few.seconds:.1f} s"
     sizes = f"{many.megabytes:.0f} MB against {few.megabytes:.0f} MB"
     what = f"A folder of {large.name} tests against {small.name}"

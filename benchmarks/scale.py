@@ -39,12 +39,25 @@ def rows(scratch: Path) -> Iterator[Row]:
         path.write_text(families.counting(kind, threads, times=3))
         what = f"`{kind}`: a `main` whose {threads} threads lock and count 3 times: proved"
         yield _slowest(what, [path], "holds", 5)
-    passing = scratch / "Passing100.java"
-    passing.write_text(families.passing(100))
-    queue = ALGORITHMS["MichaelScottQueue"].write("Volatile", 8, scratch)
-    for path, model in ((passing, "tso"), (queue, "hb")):
+    yield from refusals(scratch)
+
+
+def refusals(scratch: Path) -> Iterator[Row]:
+    def passing(threads: int) -> Path:
+        path = scratch / f"Passing{threads}.java"
+        path.write_text(families.passing(threads))
+        return path
+
+    queue = ALGORITHMS["MichaelScottQueue"]
+    for path, model, how in (
+        (passing(100), "tso", "five times"),
+        (passing(90), "rc11", "two or three times"),
+        (queue.write("Volatile", 8, scratch), "hb", "two or three times"),
+        (queue.write("Volatile", 11, scratch), "tso", "two or three times"),
+        (passing(62), "tso", "only just"),
+    ):
         cost = measure((*MEMSAT, "verify", path, "-m", model), status=2)
-        what = f"Refusing `{path.stem}` under `{model}` as too large"
+        what = f"Refusing `{path.stem}` under `{model}`, which is {how} too large"
         yield Row(what, cost.seconds, 2, "s", note=_spent(cost))
 
 

@@ -47,7 +47,8 @@ class Problem:
         if max_clauses and len(bounds.universe) ** 3 > max_clauses:
             from memsat.relational.forecast import Forecast
 
-            self._forecast = Forecast(bounds, self._translator.memo)
+            aside = Budget(deadline, max_clauses, pulse)
+            self._forecast = Forecast(bounds, self._translator.memo, aside)
         self._selectors: dict[Hashable, int] = {}
         self._cells: dict[Node, tuple[Tuples, list[tuple[tuple[int, ...], int]]]] = {}
         self._model: Model | None = None
@@ -65,7 +66,7 @@ class Problem:
         self._cnf.solver.close()
         self._circuit.close()
         self._translator.close()
-        self._model = None
+        self._model = self._forecast = None
 
     @property
     def variables(self) -> int:
