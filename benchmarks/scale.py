@@ -1,5 +1,6 @@
 """Real locks and queues: proofs with no bound at many threads, beside GenMC, and planted bugs."""
 
+import os
 import shutil
 import subprocess
 import time
@@ -26,7 +27,7 @@ def rows(scratch: Path) -> Iterator[Row]:
     for version in ("Weak", "Volatile"):
         for name, threads in THREADS.items():
             path = ALGORITHMS[name].write(version, threads, scratch)
-            peer = _genmc(name, threads) if version == "Weak" else ""
+            peer = genmc(name, threads) if version == "Weak" else ""
             what = f"`{name}`, {version.lower()}, {threads} threads: proved"
             yield _slowest(what, [path], "holds", SECONDS, 2 * SECONDS)._replace(peer=peer)
     every = ALGORITHMS.values()
@@ -81,18 +82,20 @@ def _spent(cost: Cost) -> str:
     return f"{cost.cpu_seconds:.1f} s of processor time, {cost.megabytes:.0f} MB"
 
 
-def _genmc(name: str, threads: int) -> str:
-    if not shutil.which("genmc"):
+def genmc(name: str, threads: int) -> str:
+    """What to say of GenMC on the C twin. A time counts only if it has proved the program."""
+    program = shutil.which("genmc")
+    if not program:
         return ""
-    command = ("genmc", "-rc11", "--", f"-DN={threads}", str(FOLDER / "c" / f"{name}.c"))
+    # It hands the file's name to a shell unquoted, so that must not hold the checkout's path.
+    command = (os.path.abspath(program), "-rc11", "--", f"-DN={threads}", f"{name}.c")
     start = time.perf_counter()
     try:
-        status = subprocess.run(command, capture_output=True, timeout=SECONDS, check=False)
+        done = subprocess.run(
+            command, cwd=FOLDER / "c", capture_output=True, timeout=SECONDS, check=False
+        )
     except subprocess.TimeoutExpired:
         return f"GenMC: over {SECONDS} s"
-    seconds = time.perf_counter() - start
-    return (
-        f"GenMC: exit status {status.returncode}"
-        if status.returncode
-        else f"GenMC: {seconds:.2f} s"
-    )
+    if done.returncode or b"No errors were detected" not in done.stdout + done.stderr:
+        return f"GenMC: no proof, exit status {done.returncode}"
+    return f"GenMC: {time.perf_counter() - start:.2f} s"
