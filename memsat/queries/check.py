@@ -55,7 +55,10 @@ def _check(run: Run, openings: bool) -> CheckResult:
         message = "no interleaving fails; `memsat core` looks for a core" * run.options.core
         forbidden = Verdict.FORBIDDEN
         return run.result(CheckResult, forbidden, expected=forbidden, message=message or None)
-    return check_run(run, explain=True, openings=openings)
+    result = check_run(run, explain=True, openings=openings)
+    if run.program.interleaved and result.verdict is Verdict.FORBIDDEN:
+        raise AssertionError("the model forbids the run that fails the test")
+    return result
 
 
 def check_run(run: Run, explain: bool = False, openings: bool = False) -> CheckResult:

@@ -46,7 +46,10 @@ def verify(
 def _verify(run: Run) -> VerifyResult:
     if (found := run.program.interleaved) and not found.exceptions:
         return run.result(VerifyResult, Verdict.HOLDS, unroll=run.unroll, termination=True)
-    return verify_run(run, explain=True)
+    result = verify_run(run, explain=True)
+    if found and result.verdict is Verdict.HOLDS:
+        raise AssertionError("the model forbids the run that fails the test")
+    return result
 
 
 def verify_run(run: Run, explain: bool = False) -> VerifyResult:

@@ -45,11 +45,11 @@ def saved(folder, fields, actors, arbiter=None, accepted=".*"):
     return memsat.load(folder / "T.java")[0]
 
 
-def random_test(folder, seed):
+def random_test(folder, seed, accepted=".*"):
     kind = seed % 6
     if kind >= 4:
         bodies = object_threads(Random(seed), loops=kind == 5, asserts=False)
-        return saved(folder, FIELDS, [(body, "rs") for body in bodies])
+        return saved(folder, FIELDS, [(body, "rs") for body in bodies], None, accepted)
     program = (_PLAIN, _MIXED, _VOLATILE, Modes())[kind](seed)
     printer = Printer(program, static=False)
     parts = {
@@ -57,7 +57,7 @@ def random_test(folder, seed):
         for thread in program.threads
     }
     last = next((parts.pop(thread) for thread in program.threads if thread.after), None)
-    return saved(folder, "\n".join(printer.fields()), list(parts.values()), last)
+    return saved(folder, "\n".join(printer.fields()), list(parts.values()), last, accepted)
 
 
 def by_running(question, test, model=None):
@@ -105,6 +105,18 @@ def compare(test, model):
     return True
 
 
+def has_witness(folder, seed, model):
+    """With one of its results forbidden, the model's own formula must accept a run of the test."""
+    listed = by_running(memsat.outcomes, random_test(folder, seed), model)
+    if not (listed and listed.outcomes):
+        return False
+    result = Random(seed).choice(listed.outcomes)["result"]
+    found = by_running(memsat.check, random_test(folder, seed, f"(?!{result}$).*"), model)
+    assert found.verdict == "allowed"
+    assert found.witness.outcome == {"result": result} or listed.exceptions
+    return True
+
+
 if __name__ == "__main__":
     first, count = map(int, sys.argv[1:])
     settled = Counter()
@@ -113,6 +125,7 @@ if __name__ == "__main__":
             for model in ("jmm", "sc")[: 1 + (seed % 5 == 0)]:
                 try:
                     settled[model, seed % 6] += compare(random_test(Path(scratch), seed), model)
+                    has_witness(Path(scratch), seed, model)
                 except AssertionError:
                     print(f"seed {seed} differs under {model}", flush=True)
     print(sorted(settled.items()))

@@ -10,6 +10,7 @@ from tests.frontend.java.interleaved_tests import (
     by_running,
     by_solving,
     compare,
+    has_witness,
     random_test,
     saved,
 )
@@ -41,6 +42,13 @@ def made(tmp_path):
 def test_random_tests_have_the_outcomes_that_the_solver_finds(tmp_path_factory, model, seeds):
     tests = (random_test(tmp_path_factory.mktemp("random"), seed) for seed in seeds)
     assert sum(compare(test, model) for test in tests) >= len(seeds) / 3
+
+
+def test_the_model_accepts_the_runs_of_random_tests(tmp_path_factory):
+    found = [
+        has_witness(tmp_path_factory.mktemp("random"), seed, "jmm") for seed in range(200, 208)
+    ]
+    assert sum(found) >= 3
 
 
 # The results follow from JLS 17.4, and from the Javadoc of `lazySet`.

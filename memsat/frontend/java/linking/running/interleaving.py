@@ -5,7 +5,7 @@ search lets reads see more than the model does, and a second less, and the two m
 needs a bound. docs/proofs.md has the argument.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from random import Random
@@ -25,6 +25,7 @@ _WORK = (
     2_000  # for each of `--max-actions`. An access costs 1, an operation 3 and a move 10 or more.
 )
 _MOST_BITS = 4  # of a choice
+_MOST_VALUES = 1000  # of a cell
 _LONGEST_MOVE = 200  # accesses; the thread may be spinning
 _FEW_STATES = 500
 _PATIENCE = 8  # random runs in a row that learn nothing
@@ -95,6 +96,7 @@ class _Search:
         self._work = work
         self._chance = Random(0)
         self._bits: dict[tuple[int, int], int] = {}
+        self._values = Counter[int]()  # how many each cell has had
 
     @property
     def work(self) -> int:
@@ -259,6 +261,10 @@ class _Search:
     def _bit(self, cell: int, value: int) -> int:
         if value == self.stepper.initial[cell]:
             return 0
+        if (cell, value) not in self._bits:
+            self._values[cell] += 1
+            if self._values[cell] > _MOST_VALUES:
+                raise Undecided("a counter may have no end")
         return 1 << self._bits.setdefault((cell, value), len(self._bits))
 
     def _require_what_is_modelled(self) -> None:

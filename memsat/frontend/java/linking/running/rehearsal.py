@@ -14,8 +14,8 @@ from memsat.frontend.java.linking.program import Entry
 from memsat.frontend.java.linking.running.points import ENDINGS, Kind, Mode
 from memsat.frontend.java.linking.running.stepping import Stale, Stepper
 
-_STEPS = 200_000  # operations and accesses, in all
-_STEPS_OF_A_RUN = 20_000
+_STEPS = 400_000  # of the stepper's work, in all
+_STEPS_OF_A_RUN = 40_000
 _PATIENCE = 60  # runs in a row that find no new call
 
 

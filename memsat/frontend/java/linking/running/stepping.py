@@ -22,6 +22,7 @@ from memsat.program import Assert, Assign, Block, Choose, Fence, Refuse, SourceE
 from memsat.program.values import box
 
 _BITS_OF_TIME = 62
+_WORK_OF_A_POINT = 10  # operations; it is kept for good
 _MOST_OBJECTS = 500  # of one thread, from one place
 _LONGEST_STEP = 100_000  # operations
 
@@ -124,6 +125,7 @@ class Stepper:
         if key not in self._points:
             point = self._points[key] = Point(kind, self._call, self._own)
             point.sort, point.bits = sort, bits
+            self.work += _WORK_OF_A_POINT
         return self._points[key]
 
     def _step(self, call: Call, op: ops.Operation) -> Point | None:
