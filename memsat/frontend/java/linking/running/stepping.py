@@ -57,7 +57,7 @@ class Stepper:
         self._groups: dict[Hashable, int] = {}
         self._points: dict[Hashable, Point] = {}
         self._callers: dict[Hashable, Call] = {}
-        self._objects: dict[tuple[Path, int, int], list[int]] = {}
+        self._objects: dict[Hashable, list[int]] = {}
         self._unused: set[str] = set()
 
     def first(self, name: str, code: Code, arguments: Sequence[int], span: Span) -> Point:
@@ -222,7 +222,8 @@ class Stepper:
     def _allocate(self, call: Call, op: ops.Allocate) -> int:
         """The n-th object that a thread makes at one place has the same number in every run."""
         length, own = call.value(op.length), self._own
-        pool = self._objects.setdefault((call.path, call.position, length), [])
+        place = call.path, call.code, call.position, call.span  # in a path, lambdas look alike
+        pool = self._objects.setdefault((place, length), [])
         made = next((each for each in pool if not own.made >> each & 1), 0)
         if not made and len(pool) == _MOST_OBJECTS:
             raise Unsupported("so many objects")
