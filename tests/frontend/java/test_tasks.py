@@ -268,6 +268,7 @@ def test_a_program_ends_as_the_javadoc_says(name):
             own_pool(1, 2) + "p.execute(T::work); p.execute(T::work); p.getQueue().clear();",
             "taking a task out",
         ),
+        (own_pool(1, 1, named=True) + "q.add(T::work); p.shutdown();", "straight into a pool's"),
         (own_pool(0, 1, most=1), "no core thread"),
         ("Object o = (java.io.Serializable) List.of(1);", "an object that the JDK made"),
         (
