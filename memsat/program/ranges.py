@@ -29,17 +29,17 @@ def range_of_location(location: Location) -> Range:
 def range_of(term: Expression, ranges: Mapping[Expression, Range]) -> Range:
     """A range that holds `term` whenever its operands lie in theirs."""
     match term:
-        case Constant(value):
-            return value, value
-        case Wrap(operand, bits, signed):
-            return _fitted(ranges[operand], bits, signed)
+        case Constant():
+            return term.value, term.value
+        case Wrap():
+            return _fitted(ranges[term.operand], term.bits, term.signed)
+        case Binary():
+            return _binary(term.operator, ranges[term.left], ranges[term.right], term.width)
         case Conditional(test, then, otherwise):
             low, high = ranges[test]
             if low > 0 or high < 0:
                 return ranges[then]
             return ranges[otherwise] if low == high else hull((ranges[then], ranges[otherwise]))
-        case Binary(operator, left, right, width):
-            return _binary(operator, ranges[left], ranges[right], width)
         case _:
             raise ValueError(f"{term} is a symbol")
 

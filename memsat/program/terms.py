@@ -65,15 +65,17 @@ class Terms:
         self, expression: Expression, lookup: Callable[[Leaf], Expression]
     ) -> Expression:
         match expression:
-            case Constant(value):
-                return self.constant(value)
             case Register() | FinalRegister() | FinalValue():
                 return lookup(expression)
-            case Binary(operator, left, right, width):
-                left, right = self.substitute(left, lookup), self.substitute(right, lookup)
-                return self.binary(operator, left, right, width)
-            case Wrap(operand, bits, signed):
-                return self.wrap(self.substitute(operand, lookup), bits, signed)
+            case Constant():
+                return self.constant(expression.value)
+            case Wrap():
+                operand = self.substitute(expression.operand, lookup)
+                return self.wrap(operand, expression.bits, expression.signed)
+            case Binary():
+                left = self.substitute(expression.left, lookup)
+                right = self.substitute(expression.right, lookup)
+                return self.binary(expression.operator, left, right, expression.width)
             case Conditional(test, then, otherwise):
                 return self.choose(*(self.substitute(e, lookup) for e in (test, then, otherwise)))
             case _:
@@ -81,15 +83,11 @@ class Terms:
 
 
 def operands(term: Expression) -> tuple[Expression, ...]:
-    match term:
-        case Binary(_, left, right):
-            return left, right
-        case Wrap(operand):
-            return (operand,)
-        case Conditional(test, then, otherwise):
-            return test, then, otherwise
-        case _:
-            return ()
+    if type(term) is Binary:
+        return term.left, term.right
+    if type(term) is Wrap:
+        return (term.operand,)
+    return (term.test, term.then, term.otherwise) if type(term) is Conditional else ()
 
 
 def bottom_up(roots: Iterable[Expression]) -> list[Expression]:

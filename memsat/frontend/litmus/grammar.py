@@ -16,7 +16,7 @@ from memsat.program import SourceError
 if TYPE_CHECKING:
     from lark import Lark
 
-_FORMAT = 1  # of the cached tables
+_FORMAT = 3  # of the cached tables
 
 
 class Token(str):
@@ -118,9 +118,9 @@ class Grammar:
         following = _find_newline(text, 0)
         for found in self._scanner.finditer(text.rstrip()):
             terminal = found.lastgroup
-            if terminal is None:
+            if terminal == "start":
                 raise Rejected
-            start, end = found.span(terminal)
+            start, end = found.start(1), found.end()
             token = Token(text[start:end])
             token.type = keywords[terminal].get(token, terminal)
             while following < start:

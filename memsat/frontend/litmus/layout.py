@@ -17,9 +17,11 @@ _FIRST_LINE = re.compile(r"(\w+)[ \t]+((?:(?!\(\*)[^\s\"{;])+)")
 _IN_HEADER = re.compile(
     rf'{_OPENS}|"[^"\n]*(?:"|\n[^"{{]*")|\{{|^[ \t]*(\w+)[ \t]*=((?:(?!\(\*).)*)', re.MULTILINE
 )
-_IN_STATE = re.compile(rf"{_OPENS}|[{{}}]")
+_IN_STATE = re.compile(rf"{_OPENS}|\{{|\}}")
+_ENDS_CODE = ("exists", "forall", "final", "locations", "filter", "observed", "Observed")
 _IN_CODE = re.compile(
-    rf"{_OPENS}|[{{}}]|~\s*exists\b|\b(?:exists|forall|final|locations|filter|[oO]bserved)\b(?!:)"
+    rf"{_OPENS}|\{{|\}}|~\s*exists\b|"
+    + "|".join(rf"{word}(?<!\w{word})\b(?!:)" for word in _ENDS_CODE)  # a leading \b is slow
 )
 _IN_CONDITION = re.compile(rf"{_OPENS}|<<")
 _NESTED = re.compile(r"\(\*|\*\)")

@@ -18,9 +18,10 @@ def tables_of(parser: Lark) -> dict[str, Any]:
     keywords = {each.name: _keywords(each, terminals) for each in terminals}
     covered = {name for words in keywords.values() for name in words.values()}
     scanned = sorted((each for each in terminals if each.name not in covered), key=_precedence)
-    choices = "|".join(f"(?P<{each.name}>{each.pattern.to_regexp()})" for each in scanned)
+    # With its group at its end, a choice is passed over on its first character.
+    choices = "|".join(f"(?:{each.pattern.to_regexp()})(?P<{each.name}>)" for each in scanned)
     return {
-        "pattern": rf"\s*+(?:{choices}|.)",
+        "pattern": rf"\s*+(?P<start>)(?:{choices}|.)",
         "keywords": keywords,
         "starts": {name: (table.start_states[name], table.end_states[name]) for name in starts},
         "rules": [_described(rule) for rule in parser.rules],

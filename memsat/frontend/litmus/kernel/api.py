@@ -48,10 +48,10 @@ _LOCKING = {"lock": "lock", "unlock": "unlock", "trylock": "trylock", "is_locked
 _SUMS = {"add": "+, v", "sub": "-, v", "inc": "+, 1", "dec": "-, 1"}
 _BITWISE = {"and": "&, v", "or": "|, v", "xor": "^, v", "andnot": "&~, v"}
 
-_CALL = re.compile(r"\b(\w+)\s*\(")
+_WORD = re.compile(r"(\w++)\s*+(\(?)")
 _KERNEL_WORD = re.compile(
-    r"\b(?:atomic_t|spinlock_t|srcu_struct)\b"
-    r"|\b__(?:load|store|fence|srcu|xchg|cmpxchg|atomic_\w+|lock|unlock|trylock|islocked)\b"
+    r"atomic_t|spinlock_t|srcu_struct"
+    r"|__(?:load|store|fence|srcu|xchg|cmpxchg|atomic_\w+|lock|unlock|trylock|islocked)"
 )
 _OF_C11 = re.compile(r"\bmemory_order_|\batomic_(?:load|store|exchange|compare|fetch)")
 _RESULT_LINE = re.compile(r"^[( ]\* Result: (.*)", re.MULTILINE)
@@ -103,10 +103,11 @@ def is_kernel_test(layout: Layout) -> bool:
         return False
     text = layout.text[layout.initial[0] : layout.code[1]]
     # C11 has an `atomic_fetch_add` too, with its arguments the other way round.
-    called = (
-        name for name in _CALL.findall(text) if not re.fullmatch(r"atomic_fetch_[a-z]+", name)
-    )
-    if _KERNEL_WORD.search(text) or any(name in built_in_macros() for name in called):
+    words = set(_WORD.findall(text))
+    macros = (name for name, is_call in words if is_call and name in built_in_macros())
+    if any(not re.fullmatch(r"atomic_fetch_[a-z]+", name) for name in macros):
+        return True
+    if any(_KERNEL_WORD.fullmatch(name) for name, _ in words):
         return True
     return bool(_RESULT_LINE.search(layout.source.text)) and not _OF_C11.search(text)
 
