@@ -1,14 +1,16 @@
 """What an iteration of a loop has changed: whether it can be left out, or repeat for ever."""
 
 from collections.abc import Iterable, Iterator, Mapping, Set
+from functools import reduce
 
 from memsat.program.chance import influences
 from memsat.program.emitter import Emitter
+from memsat.program.errors import Span
 from memsat.program.expressions import Expression
 from memsat.program.guarded import Action, Kind, Repetition
 from memsat.program.instructions import Choose, Instruction
 from memsat.program.locations import Role
-from memsat.program.paths import KEPT, PROGRESS, Mark, Paths, is_hold_count
+from memsat.program.paths import KEPT, PROGRESS, Mark, Paths, hold_count, is_hold_count
 from memsat.program.relevance import Slice
 from memsat.program.terms import ONE, ZERO
 
@@ -64,8 +66,8 @@ class Iterations:
         return self._none([*effects, *(g for what, g, _ in events if not isinstance(what, Choose))])
 
     def repetition(
-        self, since: Mark, paths: Paths, relevant: Slice, dead: Set[Instruction]
-    ) -> Repetition:
+        self, since: Mark, paths: Paths, relevant: Slice, dead: Set[Instruction], loop: Span
+    ) -> Repetition | None:
         """The iteration can repeat when nothing relevant changed, and it was not just unlucky."""
         actions = self._actions(since, paths)
         effects = list(self._changes(since.registers, paths.registers, relevant))
@@ -94,7 +96,22 @@ class Iterations:
             and relevant.feeds(self._origins[action.index])
             and not _keeps_books(action)
         )
-        return Repetition(self._none(effects), tuple(a.index for a in actions), tuple(watching))
+        if (repeats := self._none(effects)) is ZERO:
+            return None
+        watched, unlocks = tuple(watching), self._last_unlocks(actions, repeats, paths, loop)
+        return Repetition(repeats, tuple(a.index for a in (*actions, *unlocks)), watched)
+
+    def _last_unlocks(
+        self, actions: Iterable[Action], repeats: Expression, paths: Paths, loop: Span
+    ) -> Iterator[Action]:
+        """A monitor that each iteration lets go of is not held for good."""
+        guards = self._emitter.guards
+        for unlock in (each for each in actions if each.kind is Kind.UNLOCK):
+            for monitor, here in unlock.places.items():
+                if hold_count(monitor) in paths.held:
+                    needs = (repeats, unlock.guard, unlock.releases, here)
+                    guard = reduce(guards.both, map(guards.when, needs), paths.guard)
+                    yield self._emitter.give_up(paths.fork(guard), unlock.span or loop, monitor)
 
     def last_look(self, since: Mark, paths: Paths) -> Repetition:
         """A blocked thread does nothing but look again."""

@@ -3,7 +3,6 @@
 import heapq
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import field
-from functools import reduce
 from typing import Any
 
 from memsat.program.asked import conditions, final_registers
@@ -11,7 +10,7 @@ from memsat.program.emitter import Emitter
 from memsat.program.errors import Span, TooLarge
 from memsat.program.expressions import Expression, Register
 from memsat.program.flow import Loop, find_loop, live_registers
-from memsat.program.guarded import Guarded, Kind, Repetition, StopKind, Visit
+from memsat.program.guarded import Guarded, Repetition, StopKind, Visit
 from memsat.program.instructions import (
     Assert,
     Block,
@@ -32,7 +31,7 @@ from memsat.program.iterations import Iterations
 from memsat.program.lengths import Lengths
 from memsat.program.limits import Limits
 from memsat.program.overrun import Outline, Overrun, run_on
-from memsat.program.paths import KEPT, PROGRESS, ROLE, Paths, Trip, hold_count
+from memsat.program.paths import KEPT, PROGRESS, ROLE, Paths, Trip
 from memsat.program.program import Program, Thread
 from memsat.program.relevance import Relevance, Slice
 from memsat.program.retries import Retries
@@ -383,21 +382,7 @@ class _Unroller:
         if not self.how.termination or (isinstance(marker, Iterate) and marker.ends):
             return None
         relevant = self.relevance.of_loops[self.emitter.thread, pc]
-        found = self.iterations.repetition(last.start, paths, relevant, dead)
-        if found.condition is ZERO:
-            return None
-        # A monitor that each iteration lets go of is not held for good.
-        actions = self.emitter.actions
-        for unlock in [actions[i] for i in found.actions if actions[i].kind is Kind.UNLOCK]:
-            for monitor, here in unlock.places.items():
-                if hold_count(monitor) in paths.held:
-                    needs = (found.condition, unlock.guard, unlock.releases, here)
-                    guard = reduce(self.guards.both, map(self.guards.when, needs), paths.guard)
-                    last_unlock = self.emitter.give_up(
-                        paths.fork(guard), unlock.span or self.code[pc].span, monitor
-                    )
-                    found = found._replace(actions=(*found.actions, last_unlock.index))
-        return found
+        return self.iterations.repetition(last.start, paths, relevant, dead, marker.span)
 
     def _cut(
         self, pc: int, paths: Paths, what: str, idle: tuple[Expression, ...] = (), **more: Any

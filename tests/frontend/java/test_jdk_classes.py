@@ -173,7 +173,12 @@ def test_a_refusal_inside_the_jdk_names_the_users_call_and_line(statement, name)
 
 
 @pytest.mark.parametrize(
-    ("use", "bounded"), [("s.contains(1)", False), ("s.iterator().next()", True)]
+    ("use", "bounded"),
+    [
+        ("s.contains(1)", False),
+        ("java.util.List.of(1) instanceof java.util.RandomAccess", False),
+        ("s.iterator().next()", True),
+    ],
 )
 def test_the_order_that_a_jvm_picks_for_an_immutable_set_is_a_bound(use, bounded):
     test = (

@@ -132,6 +132,10 @@ PROGRAMS = {
         "assert CompletableFuture.supplyAsync(() -> 1 / x).thenApply(v -> 5)"
         ".exceptionally(e -> e instanceof CompletionException ? 7 : 0).join() == 7;",
     ),
+    "a stage is not its task": (
+        HOLDS,
+        "Object f = CompletableFuture.runAsync(T::work); assert !(f instanceof Runnable);",
+    ),
     "never completed": (DEADLOCK, "new CompletableFuture<Integer>().join();"),
     "the common pool has daemons": (
         HOLDS,

@@ -187,7 +187,7 @@ class Operations:
             stack.push(kind, unboxed(b, Operand(base, owner), b.span).value)
             return
         field = find_field(b.universe, reference, static)
-        if name == "getstatic" and reference[:2] in _SALTED and b.owner is not field.owner:
+        if name == "getstatic" and reference[:2] in _SALTED and b.caller is not field.owner:
             b.emit(Uses(b.span, ONE_ORDER))
         if not static:
             base = _having(b, base, field)
