@@ -15,8 +15,10 @@ from tests.oracles.threads import volatile_locations
 from tests.properties import modes, proofs, termination
 from tests.properties import properties as p
 from tests.properties.frontier import hardened
+from tests.properties.interleavings import searches_enclose_the_model
 from tests.support.mutants import mutant
 from tests.support.programs import DoWhile, Synchronized, Update, While, walk
+from tests.support.random_actors import random_actors
 from tests.support.random_mains import random_main
 from tests.support.random_modes import Modes
 from tests.support.random_programs import Features
@@ -184,6 +186,9 @@ COMPARISONS = {
         lambda _: proofs.faulty_algorithm,
         3,
     ),
+    **_each("running", searches_enclose_the_model, SKETCHED, lambda _: random_actors, 4),
+    **_each("running-racy", searches_enclose_the_model, ("jmm",), synchronised, 2),
+    **_each("running-modes", searches_enclose_the_model, ("jmm",), lambda _: HANDING_OVER, 2),
     "symmetry": Comparison(proofs.lemmas_change_nothing, proofs.faulty_algorithm, 6),
     "counters": Comparison(proofs.lemmas_change_nothing, proofs.counter, 6),
     "main-verify": Comparison(termination.verify_matches_the_interpreter, random_main, 12),
