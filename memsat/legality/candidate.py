@@ -12,6 +12,7 @@ from memsat.modelling.execution import Execution
 from memsat.program import Constant, Expression, Location
 from memsat.program.guarded import Action, Kind, Stop, StopKind
 from memsat.program.ranges import hull, range_of_location
+from memsat.program.terms import ONE
 from memsat.relational import (
     FALSE,
     TRUE,
@@ -43,6 +44,7 @@ _KINDS = {
     "externals": Kind.EXTERNAL,
     "freezes": Kind.FREEZE,
 }
+_PLACELESS = (Kind.FENCE, Kind.EXTERNAL, Kind.START, Kind.JOIN)
 
 
 class Candidate(Execution):
@@ -199,7 +201,7 @@ class Candidate(Execution):
             for write in (write for write in writes if not write.wild):
                 yield W.holds(read.index, write.index).implies(value.equals(self.written[write]))
         for action in self.shape.actions:
-            if action.kind not in (Kind.FENCE, Kind.EXTERNAL, Kind.START, Kind.JOIN):
+            if action.kind not in _PLACELESS and ONE not in action.places.values():
                 somewhere = any_of(values.truth(here) for here in action.places.values())
                 if somewhere is not TRUE:
                     yield self.runs(action).implies(somewhere)

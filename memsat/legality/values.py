@@ -25,6 +25,7 @@ class Values:
     def __init__(self, shape: Shape, suffix: str) -> None:
         self._shape = shape
         self._suffix = suffix
+        self._ranges = shape.analysis.ranges
         self._reads = {read.value for read in shape.analysis.may_see}
         self._terms: dict[Expression, IntExpr | Formula] = {}
         self._untranslated = iter(shape.guarded.terms)
@@ -36,7 +37,7 @@ class Values:
         return if_else(node, _ONE, _ZERO)
 
     def truth(self, term: Expression) -> Formula:
-        low, high = self._shape.analysis.ranges[term]
+        low, high = self._ranges[term]
         if low > 0 or high < 0 or low == high:
             return TRUE if low else FALSE
         node = self._node(term)
@@ -51,7 +52,7 @@ class Values:
         return self._terms[term]
 
     def _translate(self, term: Expression) -> IntExpr | Formula:
-        ranges = self._shape.analysis.ranges
+        ranges = self._ranges
         low, high = ranges[term]
         if low == high:
             return integer(low)
@@ -69,8 +70,8 @@ class Values:
             case Binary(operator, left, right, width):
                 exact = arithmetic(operator, self.number(left), self.number(right), width)
                 return _trimmed(exact, low, high, width)
-            case Wrap(operand, bits, signed):
-                return wrap(self.number(operand), bits, signed)
+            case Wrap():
+                return wrap(self.number(term.operand), term.bits, term.signed)
             case Conditional(test, then, otherwise):
                 condition = self.truth(test)
                 if all(ranges[arm][0] >= 0 and ranges[arm][1] <= 1 for arm in (then, otherwise)):

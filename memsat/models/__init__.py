@@ -4,7 +4,6 @@
 """
 
 import inspect
-import pkgutil
 from functools import cache
 from importlib import import_module
 from importlib.util import find_spec
@@ -38,6 +37,8 @@ def _named_in(file: str) -> list[Model]:
 
 @cache
 def all_models() -> tuple[Model, ...]:
+    import pkgutil
+
     files = pkgutil.iter_modules([str(Path(__file__).parent)])
     return tuple(model for file in files for model in _named_in(file.name))
 

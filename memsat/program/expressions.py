@@ -119,10 +119,10 @@ def leaves(expression: Expression) -> list[Leaf]:
             return []
         case Register() | FinalRegister() | FinalValue():
             return [expression]
-        case Binary(_, left, right):
-            return leaves(left) + leaves(right)
-        case Wrap(operand):
-            return leaves(operand)
+        case Binary():
+            return leaves(expression.left) + leaves(expression.right)
+        case Wrap():
+            return leaves(expression.operand)
         case Conditional(test, then, otherwise):
             return leaves(test) + leaves(then) + leaves(otherwise)
         case _:

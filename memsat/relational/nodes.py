@@ -59,7 +59,7 @@ class Node:
                 depth = arg.depth
         if binds:
             free = free.difference(binds)
-        elif op == "variable" or op == "unknown":
+        elif not args and op in ("variable", "unknown"):
             free = frozenset((self,))
         self.op: Final = op
         self.args: Final = args

@@ -16,6 +16,8 @@ from memsat.relational.matrices import NO_ROW, Algebra, Matrix, Row
 from memsat.relational.nodes import DEEP, LogicError, Node, Operator, stepping_stones, univ
 from memsat.sat import FALSE, TRUE, Circuit, bitvectors
 
+_FEW_ATOMS = 32  # up to here, a matrix takes too little memory to count
+
 
 class Translator:
     """Translates each subterm once for each binding of its free variables.
@@ -32,6 +34,7 @@ class Translator:
         self.memo: dict[object, Any] = {}
         self.clausifier = Clausifier(self)
         self._bounds = bounds
+        self._is_large = len(bounds.universe) > _FEW_ATOMS
         self._approximations: list[Matrix] = []
         self._layered: set[Node] = set()
 
@@ -52,7 +55,7 @@ class Translator:
                 for stone in stepping_stones(node, self._layered):
                     self.value(stone)
             found = self.memo[key] = _RULES[node.op](self, node)
-            if node.arity and found and node.op != "named":
+            if self._is_large and node.arity and node.op != "named":
                 self.algebra.account(found)
             elif node.free:
                 self.circuit.budget.grow(1)
@@ -127,6 +130,8 @@ class Translator:
         return self._approximations[self.bindings[node]]
 
     def _constant(self, node: Node) -> Matrix:
+        if not node.data:
+            return {}
         self._bounds.universe.check(node.data)
         return self.algebra.build(zip(node.data, repeat(TRUE)))
 

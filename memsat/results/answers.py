@@ -1,6 +1,5 @@
 """A result with what was expected of it, and a run's tally of these. Faults are answers too."""
 
-import traceback
 from collections import Counter
 from collections.abc import Mapping
 from pathlib import PurePath
@@ -53,6 +52,8 @@ def as_source_error(error: BaseException) -> SourceError:
         return SourceError("out of memory", hint="make the test or --unroll smaller")
     if isinstance(error, RecursionError):
         return SourceError("the test is nested too deeply", hint="split its longest expression")
+    import traceback
+
     *_, (frame, line) = traceback.walk_tb(error.__traceback__)
     where = f"{frame.f_globals.get('__name__')}, line {line}"
     return SourceError(

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import cache, partial
 from typing import Any
 
 from memsat.sat.limits import Budget, EffortLimit
@@ -76,16 +77,18 @@ class Solver:
         return self._native
 
 
+@cache
+def _function(solver: str, verb: str) -> Any:
+    import pysolvers
+
+    return getattr(pysolvers, f"{_BACKENDS[solver]}_{verb}")
+
+
 class _Native(ABC):
     """One solver in the extension module, freed when the last thread lets go of it."""
 
     def __init__(self, name: str) -> None:
-        import pysolvers
-
-        def function(verb: str) -> Any:
-            return getattr(pysolvers, f"{_BACKENDS[name]}_{verb}")
-
-        self._function = function
+        self._function = function = partial(_function, name)
         self._free = function("del")
         self._solve = function("solve_lim")
         self._limit_conflicts = function("cbudget")

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import combinations
-from textwrap import shorten
 
 from memsat.legality.formula import Legality
 from memsat.modelling.model import Values
@@ -139,6 +138,8 @@ def _reaches(legality: Legality, stop: Stop, idle_iterations: int | None) -> For
 
 
 def quoted(run: Run, span: Span) -> str:
+    from textwrap import shorten
+
     return shorten(run.program.text_at(span), 60, placeholder=" ...")
 
 

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from functools import lru_cache
@@ -141,6 +140,8 @@ def located_errors(path: str) -> Iterator[None]:
         span = Span(error.filename or path, error.lineno or 1, error.offset or 1)
         raise SourceError(f"the model is not valid Python: {error.msg}", span) from None
     except (Exception, SystemExit) as error:
+        import traceback
+
         frames = traceback.walk_tb(error.__traceback__)
         lines = [line for frame, line in frames if frame.f_code.co_filename == path]
         if not lines or isinstance(error, SourceError | MemoryError):
