@@ -31,6 +31,9 @@ from memsat.results.verdicts import Condition, OutcomesResult, Verdict
 from memsat.results.witness import Ending, Outcome
 
 DEFAULT_LIMIT = 100_000
+_STATES_JUDGED = (
+    4  # past these, one search says sooner whether the proposition can go the other way
+)
 _MORE = "--limit stopped the list at {}; there are more outcomes"
 
 
@@ -82,13 +85,14 @@ def _outcomes(
     truncated = False
     symbolic, unlisted = open_states(legality, wanted) if symbols else ([], FALSE)
     listed = wanted & ~unlisted if symbolic else wanted
+    judged = limit if symbolic or legality.theory.rules else _STATES_JUDGED
     for state in legality.distinct(observed(legality.final), [listed]):
         if truncated := len(states) == limit:
             break
         states.append(state)
         if run.program.has_main:
             with_output[state] = read_outcome(legality.final, legality.problem.value)
-        if len(truths) < 2:
+        if len(truths) < 2 and len(states) <= judged:
             truths.add(legality.problem.value(proposition))
         if progress:
             progress(len(states))
@@ -96,8 +100,12 @@ def _outcomes(
     for truth, side in sides.items() if symbolic else ():
         if truth not in truths:  # one state shows why the observation is what it is
             states += islice(legality.distinct(observed(legality.final), [side]), 1)
-    if truncated or symbolic:
-        truths = {t for t, side in sides.items() if legality.satisfiable([side], story=False)}
+    if truncated or symbolic or len(states) > judged:
+        truths |= {
+            truth
+            for truth, side in sides.items()
+            if truth not in truths and legality.satisfiable([side], story=False)
+        }
     condition = None
     if isinstance(question := run.program.question, Proposition):
         counts = [count_where(legality, side) if count else None for side in sides.values()]
