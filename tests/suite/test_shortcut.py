@@ -24,7 +24,7 @@ def test_the_answers_are_those_of_workers(command):
     assert untimed(*arguments, 1) == untimed(*arguments, 2)
 
 
-def where_it_runs(test, model, options):
+def where_it_runs(test, model, options, **_):
     if "slow" in test.source.text:
         on_progress.get()("searching", 60)
     return Result(file=str(os.getpid()), test=test.name, model="", verdict=api.Verdict.ALLOWED)
