@@ -45,6 +45,10 @@ _THEMES = {
     " | synchronized (m) { x = 1; m.notify(); } | synchronized (m) { x = 1; m.notifyAll(); }",
     "spins": "while (v == 0) { } | v = 1; | v = 1; | while (x == 0) { } | while (y == 2) { }"
     " | while (a.getAcquire() == 0) { } | while (b.getOpaque() == 0) { } | a.set(1); b.set(1);",
+    "busy spins": "while (w == 0) { S } | w = 1; | w = 1; | { S } w = 1; | do { S } while (R == N);"
+    " | while (true) synchronized (m) { if (y != 0) break; } | synchronized (m) { y = 1; }"
+    " | while (!b.compareAndSet(0, 1)) { } S b.lazySet(0); | while (w == 0 && x == 0) { }"
+    " | while (!lock.tryLock()) { } S lock.unlock(); | while (b.getAndAdd(0) == 1) { }",
     "objects": "safe = new Node(E); | safe = made(R); | R = safe.p; | safe.p = E; | R = safe.id();"
     " | safe.q = E; | R = safe.q; | new Node(N, this); | { Node n = made(R); safe = n; n.p = E; }",
     "released": "top.lazySet(new Node(E)); | R = top.get().p; | top.get().p = E;"
