@@ -45,7 +45,10 @@ def verify(
 
 def _verify(run: Run) -> VerifyResult:
     if (found := run.program.interleaved) and not found.exceptions:
-        return run.result(VerifyResult, Verdict.HOLDS, unroll=run.unroll, termination=True)
+        remark = "this test asks about final states too, which `memsat outcomes` lists"
+        return run.result(
+            VerifyResult, Verdict.HOLDS, unroll=run.unroll, message=remark, termination=True
+        )
     result = verify_run(run, explain=True)
     if found and result.verdict is Verdict.HOLDS:
         raise AssertionError("the model forbids the run that fails the test")
