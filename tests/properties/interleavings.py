@@ -8,12 +8,23 @@ from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import memsat
+from memsat.frontend.java.linking import analysis
+from memsat.frontend.java.linking.program import Linker
 from memsat.frontend.java.linking.running.interleaving import _Search
 from tests.frontend.java.interleaved_tests import behaviours, by_running, by_solving, saved
 from tests.support.programs import Printer
 from tests.support.random_actors import FIELDS, Actors
 
 _ENDINGS = _Search._endings
+
+
+def by_running_at_once(question, test, model=None):
+    """As for a very large test: no analysis has initialised its classes or found its features."""
+    with (
+        patch.object(analysis, "_MODEST_SIZE", 0),
+        patch.object(Linker, "_is_worth_running", return_value=True),
+    ):
+        return by_running(question, test, model)
 
 
 def _only_the_first(search, enough):
@@ -43,7 +54,7 @@ def _saved(folder, program, accepted=".*"):
 
 def _searched(test, model, search):
     with patch.object(_Search, "_endings", search):
-        found = by_running(memsat.outcomes, test, model)
+        found = by_running_at_once(memsat.outcomes, test, model)
     return found and behaviours(found)
 
 
@@ -65,5 +76,5 @@ def searches_enclose_the_model(program, model):
             # Each run that settles a test must replay under the model's own formula.
             del results[len(program.java) % len(results)]
             test = _saved(folder, program, "|".join(results) or "none")
-            assert by_running(memsat.check, test, model).verdict == "allowed"
+            assert by_running_at_once(memsat.check, test, model).verdict == "allowed"
         return "settled"

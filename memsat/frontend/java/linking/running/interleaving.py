@@ -275,6 +275,8 @@ class _Search:
             cell = stepper.cells[sort.cell]
             if sort.writes and cell in stepper.interpreter.floating.borrowed:
                 raise Undecided("it matters when a class is initialised")
+            if sort.reads and cell in stepper.interpreter.poisoned:  # since the read was made
+                raise Undecided("what an initialiser has skipped may write a variable")
             if sort.group in loose:
                 self._require_simple_race(sort)
 

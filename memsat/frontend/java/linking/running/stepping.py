@@ -158,6 +158,7 @@ class Stepper:
                 above.registers[invoke.target] = value(op.value)
             case ops.Initialise():
                 self.interpreter.initialise(op.cls, call.span)
+                self._require_same_features()
             case ops.Compute():
                 registers[op.target] = op.function(*map(value, op.arguments))
                 self._own.keep(registers[op.target])
@@ -176,8 +177,7 @@ class Stepper:
                 return self._ask(call, op)
             case ops.Uses() if op.feature not in self.interpreter.features:
                 self.interpreter.features.add(op.feature)
-                if op.feature in self._unused:
-                    raise Stale
+                self._require_same_features()
             case Fence():
                 self.has_fences = True
             case Assert() if not value(op.condition):
@@ -189,6 +189,10 @@ class Stepper:
             case ops.Spawn() | ops.Await():
                 raise Unsupported("starting or joining a thread")
         return None
+
+    def _require_same_features(self) -> None:
+        if not self._unused.isdisjoint(self.interpreter.features):
+            raise Stale
 
     def _enter(self, call: Call, op: ops.Invoke) -> None:
         given = [call.value(argument) for argument in op.arguments]
