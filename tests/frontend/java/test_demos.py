@@ -169,6 +169,11 @@ def test_an_exit_is_refused_where_the_other_threads_last_steps_would_count(query
         ("class C { static int c; static { System.exit(1); } } x = C.c;", "`System.exit` in an"),
         ("new Scanner(System.in).nextLine().isEmpty();", "looking into a string"),
         ("new Thread(() -> x = Thread.activeCount()).start();", "outside `main`"),
+        (
+            "Object[] e = {0, 0}; for (int i = 0; i < 2; i++) try { x /= x; }"
+            "catch (Exception c) { e[i] = c; } assert e[0] != e[1];",
+            "identity of exceptions",
+        ),
         ("new Random(42).nextInt();", "`Random"),
         ("IntStream.range(0, 2).parallel().forEach(i -> x++);", "parallel"),
         ("boolean b = Math.random() < x;", "floating point"),

@@ -176,11 +176,12 @@ def test_a_refusal_inside_the_jdk_names_the_users_call_and_line(statement, name)
     ("use", "bounded"),
     [
         ("s.contains(1)", False),
+        ("new java.lang.ref.WeakReference<>(s).get()", True),
         ("java.util.List.of(1) instanceof java.util.RandomAccess", False),
         ("s.iterator().next()", True),
     ],
 )
-def test_the_order_that_a_jvm_picks_for_an_immutable_set_is_a_bound(use, bounded):
+def test_a_choice_that_is_left_to_the_jvm_is_a_bound(use, bounded):
     test = (
         f"class T {{ static void thread1() {{ var s = java.util.Set.of(1, 2); var r = {use}; }} }}"
     )

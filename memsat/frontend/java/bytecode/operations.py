@@ -12,7 +12,7 @@ from memsat.frontend.java.bytecode.members import find_field
 from memsat.frontend.java.bytecode.signatures import split_descriptor
 from memsat.frontend.java.code.classes import Field
 from memsat.frontend.java.code.folding import ONE, ZERO, binary
-from memsat.frontend.java.code.heap import MONITOR, ONE_ORDER, STATIC, is_phantom
+from memsat.frontend.java.code.heap import LEFT_TO_THE_JVM, MONITOR, STATIC, is_phantom
 from memsat.frontend.java.code.operations import Access, Code, Initialise, Satisfies, Uses, Variable
 from memsat.frontend.java.code.types import BYTE, CHAR, DOUBLE, FLOAT, INT, LONG, SHORT, Type
 from memsat.frontend.java.errors import Unsupported
@@ -44,7 +44,6 @@ _OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "rem": "%", "and":
 _OPERATORS |= {"xor": "^", "shl": "<<", "shr": ">>", "ushr": ">>>"}
 _NUMBERS = {"i": INT, "l": LONG, "f": FLOAT, "d": DOUBLE}
 _NARROW = {"b": BYTE, "c": CHAR, "s": SHORT, "i": INT, "l": LONG}
-_SALTED = [("java/util/ImmutableCollections", name) for name in ("SALT32L", "REVERSE")]
 _NEW_ARRAYS = dict(enumerate("ZCFDBSIJ", 4))
 # The words that an instruction copies or drops, and those that the copy goes under.
 _SHUFFLES = {"pop": (1, None), "pop2": (2, None), "dup": (1, 0), "dup_x1": (1, 1)}
@@ -187,8 +186,9 @@ class Operations:
             stack.push(kind, unboxed(b, Operand(base, owner), b.span).value)
             return
         field = find_field(b.universe, reference, static)
-        if name == "getstatic" and reference[:2] in _SALTED and b.caller is not field.owner:
-            b.emit(Uses(b.span, ONE_ORDER))
+        choice = LEFT_TO_THE_JVM.get(reference[:2])
+        if choice and value is None and not (static and b.caller is field.owner):
+            b.emit(Uses(b.span, choice))
         if not static:
             base = _having(b, base, field)
         if value is None and (constant := static and constant_of(b.context, field)):

@@ -20,7 +20,16 @@ STATIC = 0
 MONITOR = "monitor"
 WORD = 1 << 32  # the part of a word of a `byte[]` is its first index, plus its size times this
 OVERLAPS = "overlapping words"  # a feature of a test, which linking finds
-ONE_ORDER = "`Set.of` and `Map.of` were iterated in only one of the orders that a JVM can pick"
+_ONE_ORDER = "`Set.of` and `Map.of` were iterated in only one of the orders that a JVM can pick"
+# To read one of these fields is to rely on a choice of the JVM's. Each sentence is a feature too.
+LEFT_TO_THE_JVM = {
+    ("java/util/ImmutableCollections", "SALT32L"): _ONE_ORDER,
+    ("java/util/ImmutableCollections", "REVERSE"): _ONE_ORDER,
+    (
+        "java/lang/ref/Reference",
+        "referent",
+    ): "no garbage collector cleared a weak or soft reference",
+}
 _WORD_TYPES = {2: ValueType.SHORT, 4: ValueType.INT, 8: ValueType.LONG}
 
 

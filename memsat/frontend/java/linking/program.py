@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from memsat.frontend.java.code.classes import JavaClass
-from memsat.frontend.java.code.heap import ONE_ORDER, STATIC, Cell
+from memsat.frontend.java.code.heap import LEFT_TO_THE_JVM, STATIC, Cell
 from memsat.frontend.java.code.operations import Code
 from memsat.frontend.java.linking.analysis import Analysis
 from memsat.frontend.java.linking.assembly import Assembly
@@ -164,6 +164,6 @@ def program_of(
         sources=test.universe.sources,
         objects=names.objects,
         question=question,
-        bounds=(ONE_ORDER,) if ONE_ORDER in interpreter.features else (),
+        bounds=tuple(sorted(interpreter.features.intersection(LEFT_TO_THE_JVM.values()))),
         library_models=tuple(sorted({code.model for code in codes if code.model})),
     )

@@ -187,6 +187,8 @@ def require_identity(b: Builder, first: Expression, second: Expression, span: Sp
     error = Unsupported("comparing the identity of strings built at run time", span, "use `equals`")
     b.require(binary("!=", first, second, 64), error.refusal(span))
     b.place(literal)
+    if not b.owner.in_library and b.caller is b.owner:
+        _require_two_throws_apart(b, first, second, span)
     for reference in (first, second):
         b.goto(done, Satisfies(reference, may_have_twin), when=False)
     shifted = binary("+", Wrap(first, BOX_BITS), Constant(128), 64)
@@ -194,6 +196,22 @@ def require_identity(b: Builder, first: Expression, second: Expression, span: Sp
     error = Unsupported("comparing the identity of boxes beyond -128 to 127", span, "use `equals`")
     b.require(binary("|", binary("!=", first, second, 64), cached), error.refusal(span))
     b.place(done)
+
+
+def _require_two_throws_apart(
+    b: Builder, first: Expression, second: Expression, span: Span
+) -> None:
+    """All exceptions that the JVM throws at one place are one object here."""
+    objects, other = b.heap.objects, b.label()
+
+    def is_implicit(it: int) -> bool:
+        found = objects.get(it)
+        return bool(found and found.synthetic and found.type.name.endswith("Exception"))
+
+    b.goto(other, Satisfies(first, is_implicit), when=False)
+    error = Unsupported("comparing the identity of exceptions that the JVM threw at one place")
+    b.require(binary("!=", first, second, 64), error.refusal(span))
+    b.place(other)
 
 
 def require_own_identity(b: Builder, reference: Expression, span: Span) -> None:
