@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -26,3 +27,9 @@ settings.load_profile("seeded")
 def no_jdk(monkeypatch):
     monkeypatch.delenv("JAVA_HOME", raising=False)
     monkeypatch.setenv("PATH", "")
+
+
+def pytest_collection_finish():
+    """Formulas are millions of small objects, and each collection would also walk every test."""
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)

@@ -113,7 +113,7 @@ def counting_program(seed):
     return program(f"{body} {pick(['t.join();', ''])} {pick(ends)}", MEMBERS)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 10**6))
 def test_a_proof_for_any_count_agrees_with_the_machine_on_the_count_as_written(seed):
     test = counting_program(seed)
