@@ -15,7 +15,8 @@ from tests.support.shared import needs_shared
     ],
 )
 def test_property_holds(name):
-    check, generate, examples = COMPARISONS[name]
+    check, generate, quick = COMPARISONS[name]
+    examples = max(2, quick // 2)  # for the suite's five minutes; the hunt tries more
 
     @seed(name)
     @settings(max_examples=examples, phases=[Phase.generate])  # a smaller seed is no simpler

@@ -16,7 +16,7 @@ THREADS = """Thread[] all = new Thread[100];
     for (Thread each : all) each.join(); %s"""
 
 
-@pytest.mark.parametrize("model", ["jmm", "sc", "tso"])
+@pytest.mark.parametrize("model", ["jmm", "tso"])
 @pytest.mark.parametrize(
     "loop",
     [

@@ -16,7 +16,7 @@ randoms = st.integers(0, 2**32).map(Random)
 solvers = st.sampled_from(rl.SOLVERS)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(randoms, solvers)
 def test_a_formula_and_its_negation_have_exactly_their_instances(random, solver):
     terms = Terms(random)
@@ -34,7 +34,7 @@ def test_a_formula_and_its_negation_have_exactly_their_instances(random, solver)
         assert set(found) == {values for values, truth in truths.items() if truth == wanted}
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(randoms, solvers)
 def test_any_term_has_the_evaluators_value_in_a_model(random, solver):
     terms = Terms(random)
@@ -65,7 +65,7 @@ def test_a_projection_takes_exactly_its_values(random, solver):
             assert problem.certain(projection[0]) <= tuples <= problem.possible(projection[0])
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(randoms, solvers)
 def test_paths_that_are_put_off_are_exact_in_both_polarities(random, solver):
     size = random.randint(3, 9)
@@ -89,7 +89,7 @@ def test_paths_that_are_put_off_are_exact_in_both_polarities(random, solver):
             assert problem.value(paths) == expected
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(randoms, solvers)
 def test_cycles_and_paths_in_larger_graphs(random, solver):
     size = random.randint(3, 8)

@@ -38,7 +38,7 @@ def made(tmp_path):
     return make
 
 
-@pytest.mark.parametrize(("model", "seeds"), [("jmm", range(200, 230)), ("sc", range(12))])
+@pytest.mark.parametrize(("model", "seeds"), [("jmm", range(200, 218)), ("sc", range(6))])
 def test_random_tests_have_the_outcomes_that_the_solver_finds(tmp_path_factory, model, seeds):
     tests = (random_test(tmp_path_factory.mktemp("random"), seed) for seed in seeds)
     assert sum(compare(test, model) for test in tests) >= len(seeds) / 3

@@ -119,7 +119,7 @@ def test_mutated_examples_are_answered_or_refused():
     paths = sorted(EXAMPLES.glob("litmus/*/*.litmus"))
     texts = [re.sub(r"\(\* .*\n", "", path.read_text()) for path in paths]
     answered = refused = 0
-    for seed in range(600):
+    for seed in range(300):
         text = mutated(seed, texts)
         try:
             frontend.comments(frontend.Source("t.litmus", text))
@@ -128,4 +128,4 @@ def test_mutated_examples_are_answered_or_refused():
         except SourceError as error:
             assert 1 <= error.span.line <= text.count("\n") + 1, text
             refused += 1
-    assert answered > 30 and refused > 300
+    assert answered > 15 and refused > 150

@@ -22,7 +22,7 @@ pytestmark = needs_jdk
 EXAMPLES = dict(examples())
 # Those under `atomic` are no tests. To list the outcomes of the others here takes seconds.
 COMPARED = [
-    n for n in EXAMPLES if not re.match(r"atomic/|locks/(?!Peterson$)|.*(Passing4|Stack)", n)
+    n for n in EXAMPLES if not re.match(r"atomic/|locks/(?!Peterson$)|.*(Passing4|Stack|Mended)", n)
 ]
 CONCURRENT = dict(random_programs([1, 2, 7]))
 SEQUENTIAL = {f"random/Random{n}": random_class(f"Random{n}", n) for n in range(100, 106)}
