@@ -128,7 +128,7 @@ def in_need_of_a_fix(model):
 class Comparison(NamedTuple):
     check: Callable
     generate: Callable  # from a seed to a program
-    examples: int  # how many programs the test suite tries
+    examples: int  # how many programs take a second or two
 
 
 def _each(name, check, models, generate_for, examples):
