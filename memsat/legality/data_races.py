@@ -1,14 +1,16 @@
 """Data races as the Java Language Specification defines them (17.4.5)."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
+from memsat.legality.formula import Legality
 from memsat.modelling.access_modes import fence_order, has_modes
 from memsat.modelling.execution import MODES, Execution
 from memsat.modelling.model import Model, axiom
 from memsat.models.hb import hb, so
 from memsat.models.jmm import JMM
 from memsat.models.sc import STRONG, interleaves
-from memsat.program import Program
+from memsat.program import Program, Role
+from memsat.program.guarded import Action
 from memsat.program.modes import Mode, modes_by_location
 from memsat.relational import Expr, Formula, all_of, product, union
 
@@ -49,3 +51,11 @@ def racing(e: Execution) -> Expr:
     plain = accesses - union(*map(e.tagged, MODES), e.updates)
     pairs = e.same_location.restrict(plain, accesses) | e.same_location.restrict(accesses, plain)
     return pairs - product(e.reads, e.reads) - e.same_thread - hb(e) - hb(e).inverse
+
+
+def possible_races(legality: Legality) -> Iterator[tuple[tuple[Action, Action], Formula]]:
+    """Each two actions that might race, in order, with the condition that they do."""
+    race, actions = racing(legality.final), legality.shape.guarded.actions
+    for first, second in sorted(legality.problem.possible(race)):
+        if first < second and all(at.role is not Role.CLOCK for at in actions[first].places):
+            yield (actions[first], actions[second]), race.holds(first, second)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from memsat.program.errors import Span
 from memsat.program.expressions import Binary, Conditional, Constant, Expression, Register
-from memsat.program.flow import Code, defined_by, find_loop, rewritten, successors
+from memsat.program.flow import Code, defined_by, find_loop, loop_body, rewritten, successors
 from memsat.program.instructions import Assert, Assign, Branch, Choose, Instruction, Iterate
 from memsat.program.program import Program
 
@@ -44,8 +44,7 @@ def counting_loops(code: Code) -> Iterator[CountingLoop]:
 
 
 def _counting_loop(code: Code, marker: int) -> CountingLoop | None:
-    loop = find_loop(code, marker)
-    body = range(min(marker, *successors(code, loop.last)), loop.last + 1)
+    loop, body = find_loop(code, marker), loop_body(code, marker)
     once = _once_in_each_iteration(code, body)
     known: dict[str, _Offset | None] = {}
     at_tests = {}

@@ -79,6 +79,12 @@ def find_loop(code: Code, marker: int) -> Loop:
     return Loop(last, exits, {pc: _inputs(expressions_of(code[pc]), body) for pc in exits})
 
 
+def loop_body(code: Code, marker: int) -> range:
+    """The positions of the loop of the `Iterate` at `marker`, with its test."""
+    last = find_loop(code, marker).last
+    return range(min(marker, *successors(code, last)), last + 1)
+
+
 def _inputs(expressions: list[Expression], body: Code) -> list[str]:
     assigned: dict[str, list[Expression]] = {}
     for instruction in body:

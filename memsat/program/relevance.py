@@ -6,7 +6,7 @@ A loop may count, print or sleep and still be idle, if nothing that it changes r
 from collections.abc import Collection, Mapping, Sequence
 from functools import cached_property
 
-from memsat.program.flow import Code, expressions_of, find_loop, registers_of, successors
+from memsat.program.flow import Code, expressions_of, loop_body, registers_of
 from memsat.program.instructions import (
     Assign,
     Branch,
@@ -134,15 +134,10 @@ class Relevance:
         """For each `Iterate`, what decides whether its loop, or any other, goes round again."""
         variables: set[Location] = set()
         slices = {
-            (thread.name, pc): Slice(thread.code, _stretch(thread.code, pc), variables)
+            (thread.name, pc): Slice(thread.code, loop_body(thread.code, pc), variables)
             for thread in self._program.threads
             for pc, instruction in enumerate(thread.code)
             if isinstance(instruction, Iterate)
         }
         _settle(list(slices.values()), variables)
         return slices
-
-
-def _stretch(code: Code, marker: int) -> range:
-    last = find_loop(code, marker).last
-    return range(min(marker, *successors(code, last)), last + 1)

@@ -7,7 +7,7 @@ from itertools import dropwhile
 from typing import NamedTuple
 
 from memsat.program.expressions import Constant
-from memsat.program.flow import Code, find_loop, successors
+from memsat.program.flow import Code, loop_body, successors
 from memsat.program.instructions import (
     Assign,
     Block,
@@ -44,8 +44,8 @@ class Retries:
 
     def at(self, thread: str, marker: int) -> Retry:
         code = self._code[thread]
-        last = find_loop(code, marker).last
-        body = code[min(marker, *successors(code, last)) : last + 1]
+        positions = loop_body(code, marker)
+        body, last = code[positions.start : positions.stop], positions[-1]
         read = (at for i in body if isinstance(i, Read) for at in i.address.locations.values())
         may_race = any(self._plain_writers.get(at, set()) - {thread} for at in read)
         return Retry(frozenset(self._opening_stores(code[marker + 1 : last])), may_race)

@@ -3,10 +3,15 @@
 from functools import partial
 from typing import Any
 
-from memsat.legality.data_races import Interleavings, WeakExecutions, has_weak_modes, racing
+from memsat.legality.data_races import (
+    Interleavings,
+    WeakExecutions,
+    has_weak_modes,
+    possible_races,
+)
 from memsat.legality.formula import Legality
 from memsat.legality.readback import read_execution
-from memsat.program import Role, SourceError
+from memsat.program import SourceError
 from memsat.queries.running.asking import answer, settle
 from memsat.queries.running.cutoffs import bounds_that_matter, undecided
 from memsat.queries.running.loading import TestLike
@@ -75,11 +80,9 @@ def _races(run: Run) -> RacesResult:
 
 def _candidates(legality: Legality) -> dict[Lines, dict[tuple[int, ...], Formula]]:
     """For each two lines, in order, the pairs of their actions that might race."""
-    race, actions = racing(legality.final), legality.shape.guarded.actions
     by_lines: dict[Lines, dict[tuple[int, ...], Formula]] = {}
-    for pair in sorted(legality.problem.possible(race)):
-        if pair[0] < pair[1] and all(at.role is not Role.CLOCK for at in actions[pair[0]].places):
-            spans = filter(None, (actions[index].span for index in pair))
-            lines = tuple(sorted((span.file, span.line) for span in spans))
-            by_lines.setdefault(lines, {})[pair] = race.holds(*pair)
+    for pair, holds in possible_races(legality):
+        spans = filter(None, (action.span for action in pair))
+        lines = tuple(sorted((span.file, span.line) for span in spans))
+        by_lines.setdefault(lines, {})[tuple(action.index for action in pair)] = holds
     return dict(sorted(by_lines.items()))

@@ -11,8 +11,13 @@ import memsat
 from memsat.frontend.java.linking import analysis
 from memsat.frontend.java.linking.program import Linker
 from memsat.frontend.java.linking.running.interleaving import _Search
-from tests.frontend.java.interleaved_tests import behaviours, by_running, by_solving, saved
-from tests.support.programs import Printer
+from tests.frontend.java.interleaved_tests import (
+    behaviours,
+    by_running,
+    by_solving,
+    saved,
+    saved_program,
+)
 from tests.support.random_actors import FIELDS, Actors
 
 _ENDINGS = _Search._endings
@@ -43,13 +48,7 @@ def _saved(folder, program, accepted=".*"):
     if isinstance(program, Actors):
         *actors, arbiter = program.bodies
         return saved(folder, FIELDS, actors, arbiter, accepted)
-    printer = Printer(program, static=False)
-    parts = {
-        thread: ("\n".join(line for line, _ in printer.body(thread)), thread.registers)
-        for thread in program.threads
-    }
-    last = next((parts.pop(thread) for thread in program.threads if thread.after), None)
-    return saved(folder, "\n".join(printer.fields()), list(parts.values()), last, accepted)
+    return saved_program(folder, program, accepted)
 
 
 def _searched(test, model, search):

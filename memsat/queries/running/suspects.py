@@ -1,10 +1,11 @@
 """A program with no assert cannot fail by a wrong result. What would its author want to hear of?"""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
 
-from memsat.legality.data_races import Interleavings, has_weak_modes, racing
+from memsat.legality.data_races import Interleavings, has_weak_modes, possible_races
 from memsat.legality.formula import Legality
 from memsat.legality.theory import Theory
 from memsat.program import Binary, Role
@@ -28,16 +29,17 @@ def suspect(run: Run) -> str | None:
         legality = run.formula(run.guarded, Theory(Interleavings()))
         if lost := _found(legality, dict(_lost_updates(legality))):
             return f"an update of {lost} can be lost"
-        if not has_weak_modes(run.program) and (race := _found(legality, dict(_races(legality)))):
+        if not has_weak_modes(run.program) and (
+            race := _found(legality, dict(possible_races(legality)))
+        ):
             return f"there is a data race on {race}"
     return None
 
 
 def _shares_a_variable(guarded: Guarded) -> bool:
     accesses = [each for each in guarded.actions if each.thread and _is_of_data(each)]
-    writers = {(at, a.thread) for a in accesses if a.kind is Kind.WRITE for at in a.places}
-    users = {(at, a.thread) for a in accesses for at in a.places}
-    return any(at is other and a != b for at, a in writers for other, b in users)
+    users = Counter(at for at, _ in {(at, a.thread) for a in accesses for at in a.places})
+    return any(users[at] > 1 for a in accesses if a.kind is Kind.WRITE for at in a.places)
 
 
 def _is_of_data(action: Action) -> bool:
@@ -86,13 +88,6 @@ def _lost_updates(legality: Legality) -> Iterator[tuple[tuple[Action, Action], F
             differs = compare("!=", number(one.value), number(other.value))
             shows = differs | adds[first, one] | adds[second, other]
             yield (one, other), both & shows & same_source.holds(first.index, second.index)
-
-
-def _races(legality: Legality) -> Iterator[tuple[tuple[Action, Action], Formula]]:
-    race, actions = racing(legality.final), legality.shape.guarded.actions
-    for first, second in sorted(legality.problem.possible(race)):
-        if first < second and _is_of_data(actions[first]):
-            yield (actions[first], actions[second]), race.holds(first, second)
 
 
 def _found(legality: Legality, pairs: Pairs) -> str | None:

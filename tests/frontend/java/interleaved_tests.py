@@ -50,7 +50,10 @@ def random_test(folder, seed, accepted=".*"):
     if kind >= 4:
         bodies = object_threads(Random(seed), loops=kind == 5, asserts=False)
         return saved(folder, FIELDS, [(body, "rs") for body in bodies], None, accepted)
-    program = (_PLAIN, _MIXED, _VOLATILE, Modes())[kind](seed)
+    return saved_program(folder, (_PLAIN, _MIXED, _VOLATILE, Modes())[kind](seed), accepted)
+
+
+def saved_program(folder, program, accepted):
     printer = Printer(program, static=False)
     parts = {
         thread: ("\n".join(line for line, _ in printer.body(thread)), thread.registers)
